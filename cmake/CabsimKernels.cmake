@@ -1,0 +1,39 @@
+# How kernel sources are compiled, for the built-in kernels and for users' plug-ins alike.
+
+# Sets `out` to the instruction sets of this architecture, narrowest first.
+function(cabsim_instruction_sets out)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set(${out} portable avx2 avx512 PARENT_SCOPE)
+  else()
+    set(${out} portable PARENT_SCOPE)
+  endif()
+endfunction()
+
+function(cabsim_compile_for_simd target instruction_set)
+  set(portable_flags "")
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags -mavx2 -mfma -mavx512f -mavx512dq -mavx512cd)
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno ${${instruction_set}_flags})
+  if(NOT CABSIM_SANITIZE)
+    target_compile_options(${target} PRIVATE -O2)
+  endif()
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF
+                                             VISIBILITY_INLINES_HIDDEN ON)
+endfunction()
+
+# CMake 3.25.1 does not know nvcc's flag for C++20.
+macro(cabsim_teach_cuda20)
+  if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
+    set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20 CACHE INTERNAL "")
+    set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20 CACHE INTERNAL "")
+  endif()
+endmacro()
+
+function(cabsim_compile_for_cuda target)
+  cabsim_teach_cuda20()
+  set_target_properties(${target} PROPERTIES CUDA_STANDARD 20 POSITION_INDEPENDENT_CODE ON
+                                             UNITY_BUILD OFF CUDA_RUNTIME_LIBRARY Static)
+  target_compile_options(${target} PRIVATE
+    "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;-fmad=false;-ftz=true>")
+endfunction()

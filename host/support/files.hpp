@@ -1,0 +1,41 @@
+// Reading whole files, and writing them so that a crash or a full disk leaves no half.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace cabsim {
+
+/// Throws InputError if the file is missing, unreadable, or longer than `most_bytes`.
+std::string read_file(const std::filesystem::path& path, std::size_t most_bytes);
+
+/// A new file. Every write is checked, and `finish` returns when the bytes are on the disk.
+class FileWriter {
+ public:
+  explicit FileWriter(std::filesystem::path path);
+  /// Removes a file that was not finished.
+  ~FileWriter();
+  FileWriter(const FileWriter&) = delete;
+  FileWriter& operator=(const FileWriter&) = delete;
+
+  void write(std::string_view bytes);
+  void finish();
+
+ private:
+  void drain(std::string_view bytes);
+
+  std::filesystem::path path_;
+  std::string buffer_;
+  int descriptor_;
+};
+
+void write_file(const std::filesystem::path& path, std::string_view bytes);
+
+/// Puts the renames and removals in a folder on the disk.
+void sync_folder(const std::filesystem::path& folder);
+
+/// Throws the Error for `errno` after a failed write.
+[[noreturn]] void fail_to_write(const std::filesystem::path& path, int error);
+
+}  // namespace cabsim

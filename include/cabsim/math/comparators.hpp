@@ -1,0 +1,42 @@
+// Comparators whose loss is random. They meet the same ℓₜ as the learners, and tally it alike.
+#pragma once
+
+#include "cabsim/math/domains.hpp"
+#include "cabsim/math/instance.hpp"
+
+namespace cabsim::math {
+
+/// Plays the same point in every round.
+struct FixedPoint {
+  static constexpr Method method = Method::fixed_point;
+
+  template <class Self, class Draws, class Oracle>
+  static CABSIM_HD void play_round(const Self& self, Draws& /*draws*/, Oracle& oracle,
+                                   std::uint64_t /*round*/) {
+    using Real = typename Self::Real;
+    const auto* direction = self.constants + self.recipe.fixed_direction;
+    const Real& norm = self.parameters.tuning.v_max;
+    self.tally(norm, oracle.per_scale(norm, lazy([&](int i) { return Real(direction[i]); })));
+  }
+};
+
+/// The best point of a bounded domain for the linear losses so far: its total is −max ⟨u, Σg⟩.
+struct Hindsight {
+  static constexpr Method method = Method::hindsight;
+
+  template <class Self, class Draws, class Oracle>
+  static CABSIM_HD void play_round(const Self& self, Draws& /*draws*/, Oracle& oracle,
+                                   std::uint64_t /*round*/) {
+    using Real = typename Self::Real;
+    oracle.subgradient(Real(1), self.point, self.scratch);
+    self.space.each([&](int i) { add_compensated(self.point[i], self.carry[i], self.scratch[i]); });
+  }
+
+  template <class Self>
+  static CABSIM_HD void publish(const Self& self) {
+    self.state.loss.high = -self.parameters.tuning.v_max *
+                           support(self.space, self.recipe.shape, self.semi_axes(), self.point);
+  }
+};
+
+}  // namespace cabsim::math

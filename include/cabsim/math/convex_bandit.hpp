@@ -1,0 +1,91 @@
+// The paper's convex bandit algorithm: `convex`, `convex-smooth`, and with a fixed scale `flaxman`.
+#pragma once
+
+#include "cabsim/math/domains.hpp"
+#include "cabsim/math/instance.hpp"
+
+namespace cabsim::math {
+
+/// η = δ/(2dL√rounds), α = cδ, and the surrogate's slope. `rounds` is T, or t when δ decays.
+template <class Real>
+CABSIM_HD Tuning<Real> tuning_for(const Real& delta, Lane<Real> rounds, int dimension,
+                                  const Recipe& recipe, const Schedule<Real>& schedule,
+                                  const Real& v_max) {
+  using Number = Lane<Real>;
+  const Real inverse = Real(1) / delta;
+  return {delta,
+          Real(dimension) * inverse,
+          delta * Real(Number(0.5) / (Number(dimension) * sqrt(rounds))),
+          max(neg_mul_add(schedule.shrink, delta, Real(1)), Real(0)),
+          (delta + delta) * (recipe.smooth ? schedule.smoothness * delta : Real(1)),
+          recipe.cap_follows_delta ? min(inverse * inverse * inverse, v_max) : v_max};
+}
+
+template <class Real>
+CABSIM_HD Real delta_at(const Schedule<Real>& schedule, Lane<Real> round) {
+  return min(schedule.factor * exp(schedule.exponent * Real(-log(round))), schedule.limit);
+}
+
+/// Play w = v·(z + δs), estimate ĝ = (d/δ)·(ℓ(w)/v)·s, give the scale learner the subgradient of
+/// v·⟨z, ĝ⟩ + 2δL·v (or + βδ²v²), and step z to the projection of z − η·ĝ on (1 − α)·Z.
+struct ConvexBandit {
+  static constexpr Method method = Method::convex;
+
+  template <class Self, class Draws, class Oracle>
+  static CABSIM_HD void play_round(const Self& self, Draws& draws, Oracle& oracle,
+                                   std::uint64_t round) {
+    using Real = typename Self::Real;
+    const auto& s = draws.sphere();
+    const Tuning<Real> tuning =
+        self.recipe.decays ? decayed_tuning(self, round) : self.parameters.tuning;
+    const Real v = self.scale(tuning.v_max);
+    const Real unit_loss =
+        oracle.per_scale(v, lazy([&](int i) { return mul_add(tuning.delta, s[i], self.point[i]); }));
+    self.tally(v, unit_loss);
+
+    const Real estimate = gradient_estimate(self, tuning, unit_loss);
+    if (self.recipe.scale != ScaleKind::fixed) {
+      self.learn_scale(surrogate_subgradient(self, tuning, v, estimate, s), tuning.v_max, round);
+    }
+    descend(self.space, self.recipe.shape, self.semi_axes(), self.point,
+            step_size(self, tuning, estimate) * estimate, s, tuning.room);
+  }
+
+  /// ĝ is this number times s. The centered estimator subtracts a running mean of earlier rounds.
+  template <class Self, class Real>
+  static CABSIM_HD Real gradient_estimate(const Self& self, const Tuning<Real>& tuning,
+                                          const Real& unit_loss) {
+    if (!self.recipe.centered) return tuning.estimate_factor * unit_loss;
+    const Real surprise = unit_loss - self.state.baseline;
+    self.state.baseline = mul_add(surprise, Real(1.0 / 64), self.state.baseline);
+    return tuning.estimate_factor * surprise;
+  }
+
+ private:
+  template <class Self, class Real = typename Self::Real>
+  static CABSIM_HD Tuning<Real> decayed_tuning(const Self& self, std::uint64_t round) {
+    const auto& parameters = self.parameters;
+    const auto t = static_cast<Lane<Real>>(round);
+    return tuning_for(delta_at(parameters.schedule, t), t, self.space.dimension, self.recipe,
+                      parameters.schedule, parameters.tuning.v_max);
+  }
+
+  template <class Self, class Real, class Vector>
+  static CABSIM_HD Real surrogate_subgradient(const Self& self, const Tuning<Real>& tuning,
+                                              const Real& v, const Real& estimate,
+                                              const Vector& s) {
+    return mul_add(estimate, dot(self.space, self.point, s),
+                   self.recipe.smooth ? tuning.penalty * v : tuning.penalty);
+  }
+
+  /// η, or (1 − α)/√(Σ‖ĝ‖²) when adaptive. While that sum is 0 so is ĝ, and z stays.
+  template <class Self, class Real>
+  static CABSIM_HD Real step_size(const Self& self, const Tuning<Real>& tuning,
+                                  const Real& estimate) {
+    if (!self.recipe.adaptive) return tuning.step;
+    self.state.squared_estimates.add_product(estimate, estimate);
+    return tuning.room / max(sqrt(self.state.squared_estimates.value()), tiny<Real>());
+  }
+};
+
+}  // namespace cabsim::math

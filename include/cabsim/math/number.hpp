@@ -1,0 +1,106 @@
+// The vocabulary of a number type. The mathematics is written over `Real`: float or double here,
+// a SIMD pack of instances on the CPU back end. A pack overloads these same names.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+
+#ifdef __CUDACC__
+#define CABSIM_HD __host__ __device__ __forceinline__
+#else
+#define CABSIM_HD inline
+#endif
+
+namespace cabsim::math {
+
+template <class Real>
+struct LaneOf {
+  using Type = typename Real::Lane;
+};
+template <std::floating_point Real>
+struct LaneOf<Real> {
+  using Type = Real;
+};
+
+/// float or double: the type of one instance's share of a Real.
+template <class Real>
+using Lane = typename LaneOf<Real>::Type;
+
+template <class Real>
+inline constexpr bool is_float32 = sizeof(Lane<Real>) == sizeof(float);
+
+/// A floor for divisors. Its square is still a normal number.
+template <class Real>
+CABSIM_HD Real tiny() {
+  return Real(is_float32<Real> ? 2e-19 : 2e-154);
+}
+
+using std::abs;
+using std::exp;
+using std::expm1;
+using std::log;
+using std::log1p;
+using std::sqrt;
+
+/// a·b + c. Kernels are built without implicit contraction, so rounding is the same everywhere.
+template <std::floating_point T>
+CABSIM_HD T mul_add(T a, T b, T c) {
+  return std::fma(a, b, c);
+}
+
+/// c − a·b
+template <std::floating_point T>
+CABSIM_HD T neg_mul_add(T a, T b, T c) {
+  return std::fma(-a, b, c);
+}
+
+template <std::floating_point T>
+CABSIM_HD T min(T a, T b) {
+  return a < b ? a : b;
+}
+
+template <std::floating_point T>
+CABSIM_HD T max(T a, T b) {
+  return a > b ? a : b;
+}
+
+template <std::floating_point T>
+CABSIM_HD T select(bool condition, T if_true, T if_false) {
+  return condition ? if_true : if_false;
+}
+
+/// Whether a condition holds for some instance. A result must never depend on the other
+/// instances, so use it only to skip work that would change nothing.
+CABSIM_HD bool any(bool condition) { return condition; }
+
+/// ln x for a positive, normal x. Packs have a short form of it.
+template <std::floating_point T>
+CABSIM_HD T log_positive(T x) {
+  return std::log(x);
+}
+
+template <class Real>
+CABSIM_HD Real clamp(const Real& x, const Real& low, const Real& high) {
+  return min(max(x, low), high);
+}
+
+/// ±magnitude, negative where `sign` is.
+template <class Real>
+CABSIM_HD Real with_sign_of(const Real& sign, const Real& magnitude) {
+  return select(sign < Real(0), -magnitude, magnitude);
+}
+
+/// c₀ + c₁x + c₂x² + …
+template <class Real, class... Rest>
+CABSIM_HD Real polynomial(const Real& x, double lowest, Rest... rest) {
+  if constexpr (sizeof...(rest) == 0) {
+    return Real(lowest);
+  } else {
+    return mul_add(polynomial(x, rest...), x, Real(lowest));
+  }
+}
+
+}  // namespace cabsim::math

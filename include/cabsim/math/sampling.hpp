@@ -1,0 +1,252 @@
+// From Philox words to the draws of a round. Both precisions turn the same words into the same
+// draws, up to rounding.
+#pragma once
+
+#include "cabsim/math/philox.hpp"
+#include "cabsim/math/space.hpp"
+
+namespace cabsim::math {
+
+template <class Real>
+struct As {};
+
+/// The word read as a signed integer.
+template <std::floating_point Real>
+CABSIM_HD Real signed_value(std::uint32_t word, As<Real> /*type*/) {
+  return static_cast<Real>(static_cast<std::int32_t>(word));
+}
+
+/// Uniform on (0, 1]. float32 rounds the top few words to exactly 1.
+template <class Real, class Word>
+CABSIM_HD Real uniform(const Word& word) {
+  return mul_add(signed_value(word >> 1U, As<Real>{}), Real(0x1p-31), Real(0x1p-32));
+}
+
+/// Uniform on [−1, 1], and never 0.
+template <class Real, class Word>
+CABSIM_HD Real signed_uniform(const Word& word) {
+  return mul_add(signed_value(word, As<Real>{}), Real(0x1p-31), Real(0x1p-32));
+}
+
+/// Exponential with mean 1, and never 0: a normal vector of length 0 has no direction.
+template <class Real>
+CABSIM_HD Real exponential(const Real& uniform_number) {
+  return max(-log_positive(uniform_number), Real(0x1p-33));
+}
+
+template <class Real>
+struct PlanePoint {
+  Real sine, cosine;
+};
+
+/// radius·(sin πt, cos πt) for |t| ≤ 1, from near-minimax polynomials in the half angle.
+template <class Real>
+CABSIM_HD PlanePoint<Real> on_circle(const Real& radius, const Real& t) {
+  const Real square = t * t;
+  PlanePoint<Real> half;
+  if constexpr (is_float32<Real>) {
+    half = {polynomial(square, 1.57079632, -0.645963761, 0.0796899269, -0.0046741575,
+                       0.000151678532),
+            polynomial(square, 0.999999953, -1.23369821, 0.253650745, -0.0208106275,
+                       0.000858190619)};
+  } else {
+    half = {polynomial(square, 1.5707963267948966, -0.6459640975062462, 0.07969262624616564,
+                       -0.0046817541353042553, 0.00016044118471309159, -3.5988430204672575e-6,
+                       5.6921364280986252e-8, -6.6844168318560843e-10, 5.8729757447999501e-12),
+            polynomial(square, 1.0, -1.2337005501361692, 0.25366950790103106,
+                       -0.020863480763178861, 0.00091926027394348771, -2.5202039782228714e-5,
+                       4.7108307433635575e-7, -6.3822359245292591e-9, 6.3317327178079003e-11)};
+  }
+  const Real half_sine = half.sine * t;
+  const Real chord = (radius + radius) * half_sine;
+  return {chord * half.cosine, neg_mul_add(chord, half_sine, radius)};
+}
+
+/// Up to this dimension a sphere sample needs no logarithms.
+inline constexpr int small_sphere = 8;
+
+/// The squared radii of a uniform point's k pairs of coordinates are the gaps between k − 1 sorted
+/// uniform numbers, and their angles are uniform. An odd d drops a coordinate, and normalises.
+template <class Space, class Generator>
+CABSIM_HD void draw_small_sphere(const Space& space, const Generator& generator, Stream stream,
+                                 std::uint64_t round, typename Space::Vector& out) {
+  using Real = typename Space::Real;
+  const int d = space.dimension;
+  const auto draw_pair = [&](int i, const Real& squared_radius, const auto& angle_word) {
+    const auto pair = on_circle(sqrt(squared_radius), signed_uniform<Real>(angle_word));
+    out[i] = pair.sine;
+    if (i + 1 < d) out[i + 1] = pair.cosine;
+  };
+  const auto first = generator(stream, 0, round);
+  if (d == 1) {
+    out[0] = with_sign_of(signed_uniform<Real>(first.y), Real(1));
+    return;
+  }
+  Real low = d > 2 ? uniform<Real>(first.x) : Real(1);
+  Real middle(1);
+  if (d > 4) {
+    const auto second = generator(stream, 1, round);
+    const Real other = uniform<Real>(first.z);
+    const Real last = d > 6 ? uniform<Real>(second.x) : Real(1);
+    const Real larger = max(low, other);
+    const Real high = max(larger, last);
+    middle = clamp(last, min(low, other), larger);
+    low = min(min(low, other), last);
+    draw_pair(4, high - middle, second.y);
+    if (d > 6) draw_pair(6, Real(1) - high, second.w);
+  }
+  draw_pair(0, low, first.y);
+  if (d > 2) draw_pair(2, middle - low, first.w);
+  if (d % 2 == 1) rescale(space, out, Real(1) / sqrt(dot(space, out, out)));
+}
+
+/// Box–Muller normals, paired as curand_normal4 pairs them, and normalised.
+template <class Space, class Generator>
+CABSIM_HD void draw_large_sphere(const Space& space, const Generator& generator, Stream stream,
+                                 std::uint64_t round, typename Space::Vector& out) {
+  using Real = typename Space::Real;
+  Real squared_norm(0);
+  const auto draw_pair = [&](int i, const auto& radius_word, const auto& angle_word) {
+    const Real squared_radius = exponential(uniform<Real>(radius_word));
+    const auto pair = on_circle(sqrt(squared_radius), signed_uniform<Real>(angle_word));
+    out[i] = pair.sine;
+    if (i + 1 < space.dimension) {
+      out[i + 1] = pair.cosine;
+      squared_norm = squared_norm + squared_radius;
+    } else {
+      squared_norm = mul_add(pair.sine, pair.sine, squared_norm);
+    }
+  };
+  space.synchronize();
+  space.each_quad([&](int i) {
+    const auto words = generator(stream, i / 4, round);
+    draw_pair(i, words.x, words.y);
+    if (i + 2 < space.dimension) draw_pair(i + 2, words.z, words.w);
+  });
+  space.synchronize();
+  rescale(space, out, Real(1) / sqrt(space.sum(squared_norm)));
+}
+
+/// Uniform on the unit sphere. A space's range of dimensions leaves out the code it cannot need.
+template <class Space, class Generator>
+CABSIM_HD void draw_sphere(const Space& space, const Generator& generator, Stream stream,
+                           std::uint64_t round, typename Space::Vector& out) {
+  if constexpr (Space::least_dimension <= small_sphere) {
+    if (Space::most_dimension <= small_sphere || space.dimension <= small_sphere) {
+      draw_small_sphere(space, generator, stream, round, out);
+      return;
+    }
+  }
+  draw_large_sphere(space, generator, stream, round, out);
+}
+
+/// Independent coordinates, uniform on (0, 1].
+template <class Space, class Generator>
+CABSIM_HD void draw_cube(const Space& space, const Generator& generator, std::uint64_t round,
+                         typename Space::Vector& out) {
+  using Real = typename Space::Real;
+  space.synchronize();
+  space.each_quad([&](int i) {
+    const auto words = generator(Stream::cube, i / 4, round);
+    out[i] = uniform<Real>(words.x);
+    if (i + 1 < space.dimension) out[i + 1] = uniform<Real>(words.y);
+    if (i + 2 < space.dimension) out[i + 2] = uniform<Real>(words.z);
+    if (i + 3 < space.dimension) out[i + 3] = uniform<Real>(words.w);
+  });
+  space.synchronize();
+}
+
+/// A data file's rows y·x/L, one after another.
+template <class Number>
+struct Rows {
+  const Number* values = nullptr;
+  std::uint32_t count = 0;
+  bool sequential = false;
+};
+
+/// ⌊count·(high·2³² + low)/2⁶⁴⌋: uniform to within count·2⁻⁶⁴.
+CABSIM_HD std::uint32_t row_index(std::uint32_t high, std::uint32_t low, std::uint32_t count) {
+  const std::uint64_t carry = (std::uint64_t{low} * count) >> 32U;
+  return static_cast<std::uint32_t>((std::uint64_t{high} * count + carry) >> 32U);
+}
+
+template <class Space>
+CABSIM_HD void copy_row(const Space& space, const Rows<Lane<typename Space::Real>>& rows,
+                        std::uint64_t index, typename Space::Vector& out) {
+  const auto* row = rows.values + index * static_cast<std::uint64_t>(space.dimension);
+  space.each([&](int i) { out[i] = typename Space::Real(row[i]); });
+}
+
+/// The row that a block's first two words pick. Packs overload it, to pick a row for each lane.
+template <class Space>
+CABSIM_HD void copy_random_row(const Space& space, const Rows<typename Space::Real>& rows,
+                               const Block<std::uint32_t>& words, typename Space::Vector& out) {
+  copy_row(space, rows, row_index(words.x, words.y, rows.count), out);
+}
+
+template <class Real>
+struct Choice {
+  Real coin;   ///< explore where this is at most γ
+  Real spare;  ///< for the shape's own use
+};
+
+/// One attempt of the von Mises–Fisher sampler, before it is tilted.
+template <class Real>
+struct Proposal {
+  Real cosine;         ///< a coordinate of a uniform point on the sphere in d + 2 dimensions
+  Real log_threshold;  ///< ln U
+};
+
+/// The draws of one round, each made when it is asked for.
+template <class Space, class Generator>
+struct FreshDraws {
+  using Real = typename Space::Real;
+  using Vector = typename Space::Vector;
+
+  const Space& space;
+  const Generator& generator;
+  Rows<Lane<Real>> rows;
+  Vector& for_learner;
+  Vector& for_loss;
+  std::uint64_t round;
+
+  CABSIM_HD const Vector& sphere() {
+    draw_sphere(space, generator, Stream::sphere, round, for_learner);
+    return for_learner;
+  }
+
+  CABSIM_HD const Vector& cube() {
+    draw_cube(space, generator, round, for_learner);
+    return for_learner;
+  }
+
+  CABSIM_HD const Vector& noise() {
+    draw_sphere(space, generator, Stream::noise, round, for_loss);
+    return for_loss;
+  }
+
+  CABSIM_HD const Vector& row() {
+    if (rows.sequential) {
+      copy_row(space, rows, round % rows.count, for_loss);
+    } else {
+      copy_random_row(space, rows, generator(Stream::row, 0, round), for_loss);
+    }
+    return for_loss;
+  }
+
+  [[nodiscard]] CABSIM_HD Choice<Real> choice() const {
+    const auto words = generator(Stream::choice, 0, round);
+    return {uniform<Real>(words.x), uniform<Real>(words.y)};
+  }
+
+  /// The first two coordinates of that sphere have squared radius 1 − U^(2/d), at a uniform angle.
+  [[nodiscard]] CABSIM_HD Proposal<Real> proposal(int attempt) const {
+    const auto words = generator(Stream::proposal, attempt, round);
+    const Real power = Real(-2) / Real(space.dimension);
+    const Real radius = sqrt(-expm1(power * exponential(uniform<Real>(words.x))));
+    return {on_circle(radius, signed_uniform<Real>(words.y)).sine,
+            log_positive(uniform<Real>(words.z))};
+  }
+};
+
+}  // namespace cabsim::math

@@ -1,0 +1,122 @@
+// What the host asks of a back end: advance a rectangle of programs × seeds, and report on it.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "cabsim/math/moments.hpp"
+
+namespace cabsim {
+
+struct PluginKernels;
+
+enum class Precision : std::uint8_t { float32, float64 };
+
+struct Program {
+  math::Recipe recipe;
+  math::Parameters<double> parameters{};
+  const PluginKernels* plugin = nullptr;  ///< null for the built-in kernels
+
+  [[nodiscard]] std::array<double, math::parameter_count> numbers() const {
+    return std::bit_cast<std::array<double, math::parameter_count>>(parameters);
+  }
+  /// Programs with equal identities follow equal trajectories.
+  [[nodiscard]] auto identity() const { return std::tuple(plugin, recipe, numbers()); }
+};
+
+/// How many numbers an instance keeps between rounds.
+inline std::size_t state_slots(const math::Recipe& recipe, int dimension) {
+  return math::scalar_slots +
+         static_cast<std::size_t>(math::state_vectors(recipe.method) * dimension);
+}
+
+/// Read-only numbers, with a float32 copy that is made when first asked for.
+class Numbers {
+ public:
+  explicit Numbers(std::vector<double> values) : wide_(std::move(values)) {}
+
+  template <class T>
+  [[nodiscard]] const std::vector<T>& as() const {
+    if constexpr (std::is_same_v<T, double>) {
+      return wide_;
+    } else {
+      std::call_once(narrowed_, [this] { narrow_.assign(wide_.begin(), wide_.end()); });
+      return narrow_;
+    }
+  }
+
+ private:
+  std::vector<double> wide_;
+  mutable std::vector<float> narrow_;
+  mutable std::once_flag narrowed_;
+};
+
+struct BatchSpec {
+  Precision precision = Precision::float32;
+  int dimension = 0;
+  std::uint64_t base_seed = 0;
+  const Numbers* constants = nullptr;
+  const Numbers* rows = nullptr;  ///< null without a data file
+  bool sequential = false;
+  std::vector<Program> programs;
+  std::vector<std::uint32_t> seeds;  ///< whole blocks; only the last may be short
+
+  [[nodiscard]] std::size_t block_count() const {
+    return (seeds.size() + math::block_seeds - 1) / math::block_seeds;
+  }
+  [[nodiscard]] std::uint32_t row_count() const {
+    if (rows == nullptr) return 0;
+    return static_cast<std::uint32_t>(rows->as<double>().size() /
+                                      static_cast<std::size_t>(dimension));
+  }
+};
+
+/// State crosses this interface as float64, indexed [slot][seed], whatever the back end's layout.
+class Batch {
+ public:
+  virtual ~Batch() = default;
+
+  /// Plays rounds first + 1, …, last.
+  virtual void advance(std::uint64_t first, std::uint64_t last) = 0;
+  /// Indexed [series][block].
+  [[nodiscard]] virtual std::vector<math::Moments> reduce(
+      const std::vector<math::Series>& series) = 0;
+  /// The first `slots` slots of a program's state.
+  [[nodiscard]] virtual std::vector<double> read(std::size_t program, std::size_t slots) = 0;
+  /// Replaces a program's whole state.
+  virtual void write(std::size_t program, std::span<const double> state) = 0;
+};
+
+/// How large a batch may be.
+struct BatchLimits {
+  std::size_t bytes;
+  std::size_t blocks;
+};
+
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  /// Back ends of one name give the same bytes: "cpu (avx2)", "cuda".
+  [[nodiscard]] virtual std::string name() const = 0;
+  [[nodiscard]] virtual std::string hardware() const = 0;
+  /// How many batches may advance at once.
+  [[nodiscard]] virtual int workers() const = 0;
+  [[nodiscard]] virtual BatchLimits limits() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Batch> make_batch(BatchSpec spec) const = 0;
+};
+
+/// An upper bound on a batch's memory for each instance, scratch included.
+inline std::size_t instance_bytes(const math::Recipe& recipe, int dimension, Precision precision) {
+  return (state_slots(recipe, dimension) + math::parameter_count +
+          3 * static_cast<std::size_t>(dimension)) *
+         (precision == Precision::float32 ? sizeof(float) : sizeof(double));
+}
+
+}  // namespace cabsim

@@ -1,0 +1,7 @@
+#include "kernels/cuda/advance.cuh"
+
+namespace cabsim::cuda {
+
+template void launch_learner<math::Builtin>(const math::Recipe&, const Launch<double>&);
+
+}  // namespace cabsim::cuda

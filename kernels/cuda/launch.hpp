@@ -1,0 +1,87 @@
+// What a kernel is given, and how instances lie in device memory.
+#pragma once
+
+#include "cabsim/math/program.hpp"
+#include "cabsim/math/number.hpp"
+
+namespace cabsim::cuda {
+
+template <class T>
+class DeviceArray;
+
+/// A pointer to device memory. Only a DeviceArray makes one, so that handing a kernel a host
+/// pointer does not compile.
+template <class T>
+class DevicePointer {
+ public:
+  DevicePointer() = default;
+  [[nodiscard]] CABSIM_HD T* get() const { return address_; }
+  CABSIM_HD T& operator[](std::size_t i) const { return address_[i]; }
+
+ private:
+  friend class DeviceArray<T>;
+  explicit DevicePointer(T* address) : address_(address) {}
+  T* address_ = nullptr;
+};
+
+/// Up to this dimension a thread keeps an instance in registers. Above it, a block shares one.
+inline constexpr int register_dimensions = 16;
+
+/// The threads that share an instance. It depends on d alone, and so does the order of every sum.
+constexpr unsigned team_size(int dimension) {
+  unsigned threads = 32;
+  while (threads < 256 && 4 * static_cast<int>(threads) < dimension) threads *= 2;
+  return threads;
+}
+
+/// Neighbouring threads touch neighbouring addresses: seeds where a thread has an instance, and
+/// coordinates where a block has one.
+struct StateLayout {
+  std::size_t seeds;
+  std::size_t dimension;
+
+  [[nodiscard]] CABSIM_HD std::size_t index(std::size_t slot, std::size_t seed) const {
+    if (dimension <= register_dimensions || slot < math::scalar_slots) return slot * seeds + seed;
+    const std::size_t coordinate = (slot - math::scalar_slots) % dimension;
+    return (slot - coordinate) * seeds + seed * dimension + coordinate;
+  }
+};
+
+template <class T>
+struct DeviceProgram {
+  math::Recipe recipe;
+  math::Parameters<T> parameters;
+  std::size_t state_offset;
+};
+
+/// One launch plays rounds first + 1, …, last of `program_count` programs with one learner.
+template <class T>
+struct Launch {
+  DevicePointer<DeviceProgram<T>> programs;
+  DevicePointer<std::uint32_t> members;  ///< from `first_member` on: this launch's programs
+  DevicePointer<std::uint32_t> seeds;
+  DevicePointer<T> constants;
+  DevicePointer<T> rows;
+  DevicePointer<T> state;
+  DevicePointer<T> scratch;  ///< three vectors for each instance that a block shares
+  std::uint32_t first_member;
+  std::uint32_t program_count;
+  std::uint32_t seed_count;
+  std::uint32_t row_count;
+  bool sequential;
+  int dimension;
+  std::uint64_t base_seed;
+  std::uint64_t first;
+  std::uint64_t last;
+};
+
+/// Starts the kernel of the learner that `recipe` names.
+template <class T>
+using Launcher = void (*)(const math::Recipe& recipe, const Launch<T>& launch);
+
+struct KernelPair {
+  Launcher<float> float32;
+  Launcher<double> float64;
+};
+
+}  // namespace cabsim::cuda

@@ -1,0 +1,87 @@
+#include "kernels/simd/cpu_backend.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdlib>
+
+#include "cabsim/error.hpp"
+#include "kernels/simd/cpu_batch.hpp"
+
+namespace cabsim::simd {
+
+extern const KernelPair portable_kernels;
+#ifdef __x86_64__
+extern const KernelPair avx2_kernels;
+extern const KernelPair avx512_kernels;
+constexpr PluginKernels builtin_kernels{&portable_kernels, &avx2_kernels, &avx512_kernels};
+#else
+constexpr PluginKernels builtin_kernels{&portable_kernels};
+#endif
+
+namespace {
+
+class CpuBackend final : public Backend {
+ public:
+  CpuBackend(InstructionSet set, int threads) : threads_(threads), set_(set) {}
+
+  [[nodiscard]] std::string name() const override { return fmt::format("cpu ({})", name_of(set_)); }
+  [[nodiscard]] std::string hardware() const override {
+    return fmt::format("{} thread{}", threads_, threads_ == 1 ? "" : "s");
+  }
+  [[nodiscard]] int workers() const override { return threads_; }
+  [[nodiscard]] BatchLimits limits() const override { return {std::size_t{64} << 20U, 1}; }
+
+  [[nodiscard]] std::unique_ptr<Batch> make_batch(BatchSpec spec) const override {
+    const KernelChoice choice{&builtin_kernels, set_ == InstructionSet::avx512 ? &PluginKernels::avx512
+                                                : set_ == InstructionSet::avx2 ? &PluginKernels::avx2
+                                                                               : &PluginKernels::portable};
+    if (spec.precision == Precision::float32) {
+      return std::make_unique<CpuBatch<float>>(std::move(spec), choice);
+    }
+    return std::make_unique<CpuBatch<double>>(std::move(spec), choice);
+  }
+
+ private:
+  int threads_;
+  InstructionSet set_;
+};
+
+}  // namespace
+
+std::string_view name_of(InstructionSet set) {
+  constexpr std::array<std::string_view, 3> names{"portable", "avx2", "avx512"};
+  return names.at(static_cast<std::size_t>(set));
+}
+
+std::vector<InstructionSet> available_instruction_sets() {
+  std::vector<InstructionSet> sets{InstructionSet::portable};
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    sets.push_back(InstructionSet::avx2);
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512cd")) {
+      sets.push_back(InstructionSet::avx512);
+    }
+  }
+#endif
+  return sets;
+}
+
+InstructionSet preferred_instruction_set() {
+  const auto sets = available_instruction_sets();
+  const char* wanted = std::getenv("CABSIM_SIMD");
+  if (wanted == nullptr || *wanted == '\0') return sets.back();
+  std::vector<std::string_view> names;
+  for (const InstructionSet set : sets) {
+    if (name_of(set) == wanted) return set;
+    names.push_back(name_of(set));
+  }
+  throw InputError("CABSIM_SIMD", fmt::format("this processor cannot run \"{}\"", wanted),
+                   fmt::format("unset it, or use one of: {}", fmt::join(names, ", ")));
+}
+
+std::unique_ptr<Backend> make_cpu_backend(InstructionSet set, int threads) {
+  return std::make_unique<CpuBackend>(set, threads);
+}
+
+}  // namespace cabsim::simd

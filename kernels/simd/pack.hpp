@@ -1,0 +1,103 @@
+// A pack of instances that speaks the vocabulary of cabsim/math/number.hpp. It holds several SIMD
+// registers and applies each operation to all of them, which hides the latency of a learner's
+// long chain of dependent operations.
+#pragma once
+
+#include <utility>
+#include <xsimd/xsimd.hpp>
+
+#include "cabsim/math/number.hpp"
+
+namespace cabsim::simd {
+
+/// Builds Result from `make(k)` for each of its parts, with k a compile-time constant.
+template <class Result, class Make>
+inline Result by_parts(Make make) {
+  return [&]<std::size_t... K>(std::index_sequence<K...> /*parts*/) {
+    return Result(std::in_place, make(std::integral_constant<std::size_t, K>{})...);
+  }(std::make_index_sequence<Result::part_count>{});
+}
+
+template <class T, class Arch, std::size_t Parts>
+struct Mask {
+  static constexpr std::size_t part_count = Parts;
+  xsimd::batch_bool<T, Arch> part[Parts];
+
+  template <class... Part>
+  explicit Mask(std::in_place_t /*tag*/, Part... parts) : part{parts...} {}
+
+  friend Mask operator&&(const Mask& a, const Mask& b) {
+    return by_parts<Mask>([&](auto k) { return a.part[k] & b.part[k]; });
+  }
+  friend Mask operator||(const Mask& a, const Mask& b) {
+    return by_parts<Mask>([&](auto k) { return a.part[k] | b.part[k]; });
+  }
+  friend Mask operator!(const Mask& a) {
+    return by_parts<Mask>([&](auto k) { return ~a.part[k]; });
+  }
+  friend bool any(const Mask& a) {
+    auto joined = a.part[0];
+    for (std::size_t k = 1; k < Parts; ++k) joined = joined | a.part[k];
+    return xsimd::any(joined);
+  }
+};
+
+#define CABSIM_PARTWISE(Result, signature, expression) \
+  friend Result signature {                            \
+    return by_parts<Result>([&](auto k) { return expression; }); \
+  }
+
+template <class T, class Arch, std::size_t Parts>
+struct Pack {
+  using Lane = T;
+  using Batch = xsimd::batch<T, Arch>;
+  using Condition = Mask<T, Arch, Parts>;
+  static constexpr std::size_t part_count = Parts;
+  static constexpr std::size_t lanes = Parts * Batch::size;
+
+  Batch part[Parts];
+
+  Pack() = default;
+  ~Pack() = default;
+
+  // Copied register by register: GCC would move a trivially copied pack through memory in halves.
+  Pack(const Pack& other) : Pack(by_parts<Pack>([&](auto k) { return other.part[k].data; })) {}
+  Pack& operator=(const Pack& other) {
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < Parts; ++k) part[k].data = other.part[k].data;
+    return *this;
+  }
+
+  template <class... Part>
+  explicit Pack(std::in_place_t /*tag*/, Part... parts) : part{parts...} {}
+
+  template <class Number>
+    requires std::is_arithmetic_v<Number>
+  explicit Pack(Number value)
+      : Pack(by_parts<Pack>([&](auto /*k*/) { return Batch(static_cast<T>(value)); })) {}
+
+  CABSIM_PARTWISE(Pack, operator-(const Pack& a), -a.part[k])
+  CABSIM_PARTWISE(Pack, operator+(const Pack& a, const Pack& b), a.part[k] + b.part[k])
+  CABSIM_PARTWISE(Pack, operator-(const Pack& a, const Pack& b), a.part[k] - b.part[k])
+  CABSIM_PARTWISE(Pack, operator*(const Pack& a, const Pack& b), a.part[k] * b.part[k])
+  CABSIM_PARTWISE(Pack, operator/(const Pack& a, const Pack& b), a.part[k] / b.part[k])
+  CABSIM_PARTWISE(Condition, operator<(const Pack& a, const Pack& b), a.part[k] < b.part[k])
+  CABSIM_PARTWISE(Condition, operator<=(const Pack& a, const Pack& b), a.part[k] <= b.part[k])
+  CABSIM_PARTWISE(Condition, operator>(const Pack& a, const Pack& b), b.part[k] < a.part[k])
+  CABSIM_PARTWISE(Condition, operator>=(const Pack& a, const Pack& b), b.part[k] <= a.part[k])
+  CABSIM_PARTWISE(Condition, operator==(const Pack& a, const Pack& b), a.part[k] == b.part[k])
+  CABSIM_PARTWISE(Pack, abs(const Pack& a), xsimd::abs(a.part[k]))
+  CABSIM_PARTWISE(Pack, sqrt(const Pack& a), xsimd::sqrt(a.part[k]))
+  CABSIM_PARTWISE(Pack, min(const Pack& a, const Pack& b), xsimd::min(a.part[k], b.part[k]))
+  CABSIM_PARTWISE(Pack, max(const Pack& a, const Pack& b), xsimd::max(a.part[k], b.part[k]))
+  CABSIM_PARTWISE(Pack, mul_add(const Pack& a, const Pack& b, const Pack& c),
+                  xsimd::fma(a.part[k], b.part[k], c.part[k]))
+  CABSIM_PARTWISE(Pack, neg_mul_add(const Pack& a, const Pack& b, const Pack& c),
+                  xsimd::fnma(a.part[k], b.part[k], c.part[k]))
+  CABSIM_PARTWISE(Pack, select(const Condition& when, const Pack& a, const Pack& b),
+                  xsimd::select(when.part[k], a.part[k], b.part[k]))
+};
+
+#undef CABSIM_PARTWISE
+
+}  // namespace cabsim::simd
