@@ -1,15 +1,17 @@
 # scripts/install-dependencies installs these on Debian.
 find_package(Threads REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
-find_package(xsimd 8 REQUIRED GLOBAL)
 find_package(fmt 9 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
 find_package(HDF5 1.10 REQUIRED COMPONENTS C)
+# Debian's CMake package for xsimd links a library that does not exist.
+find_path(CABSIM_XSIMD_DIR xsimd/xsimd.hpp REQUIRED)
 find_path(CABSIM_BOOST_MATH_DIR boost/math/distributions/students_t.hpp REQUIRED)
 find_library(CABSIM_CSV_LIBRARY csv REQUIRED)
 find_library(CABSIM_XXHASH_LIBRARY xxhash REQUIRED)
-target_link_libraries(cabsim_internal INTERFACE fmt::fmt Eigen3::Eigen xsimd Threads::Threads)
+target_link_libraries(cabsim_internal INTERFACE fmt::fmt Eigen3::Eigen Threads::Threads)
+target_include_directories(cabsim_internal SYSTEM INTERFACE ${CABSIM_XSIMD_DIR})
 
 if(CABSIM_MPI)
   find_package(MPI COMPONENTS C)

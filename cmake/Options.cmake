@@ -10,7 +10,8 @@ if(CABSIM_STRICT)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlaps and overflows in std::string that cannot happen (its bug 105329).
-  list(APPEND cabsim_flags -Wno-restrict)
+  # It also takes the sources of a unity build for headers, and warns of their private types.
+  list(APPEND cabsim_flags -Wno-restrict -Wno-subobject-linkage)
 endif()
 target_compile_options(cabsim_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${cabsim_flags}>")
 

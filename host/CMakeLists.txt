@@ -1,2 +1,35 @@
-file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
-target_sources(cabsim PRIVATE ${sources})
+# Each group is compiled as one file: most of a small file's time goes to its headers.
+function(cabsim_add_group target group)
+  list(TRANSFORM ARGN APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  target_sources(${target} PRIVATE ${sources})
+  set_source_files_properties(${sources} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+endfunction()
+
+cabsim_add_group(cabsim study study support)
+cabsim_add_group(cabsim data data)
+cabsim_add_group(cabsim run run stats api)
+cabsim_add_group(cabsim output output report reproduce)
+target_compile_definitions(cabsim PRIVATE CABSIM_VERSION="${PROJECT_VERSION}")
+target_include_directories(cabsim SYSTEM PRIVATE ${CABSIM_BOOST_MATH_DIR})
+target_link_libraries(cabsim PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5 ${CABSIM_CSV_LIBRARY}
+                                     ${CABSIM_XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
+
+add_executable(cabsim_command)
+cabsim_add_group(cabsim_command cli cli)
+set_target_properties(cabsim_command PROPERTIES OUTPUT_NAME cabsim)
+target_link_libraries(cabsim_command PRIVATE cabsim cabsim_internal CLI11::CLI11)
+
+if(NOT CABSIM_SANITIZE)
+  # The time goes to the kernels. Here, more optimisation only slows the build.
+  target_compile_options(cabsim PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(cabsim_command PRIVATE $<$<CONFIG:Release>:-O0>)
+endif()
+
+if(MPI_C_FOUND AND CABSIM_MPI)
+  add_library(cabsim_mpi MODULE mpi/mpi_team.cpp)
+  target_compile_definitions(cabsim_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(cabsim_mpi PRIVATE cabsim_internal MPI::MPI_C)
+  add_dependencies(cabsim_command cabsim_mpi)
+endif()

@@ -18,7 +18,7 @@
 namespace cabsim::simd {
 
 #if defined(__AVX512F__)
-using Target = xsimd::avx512dq;
+using Target = xsimd::avx512f;
 #elif defined(__AVX2__)
 using Target = xsimd::fma3<xsimd::avx2>;
 #elif defined(__SSE2__)

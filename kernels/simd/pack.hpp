@@ -42,6 +42,21 @@ struct Mask {
   }
 };
 
+/// ±a·b + c. xsimd 8 fuses these on AVX2, but not on AVX-512.
+template <bool Negate, class T, class Arch>
+inline xsimd::batch<T, Arch> fused(const xsimd::batch<T, Arch>& a, const xsimd::batch<T, Arch>& b,
+                                   const xsimd::batch<T, Arch>& c) {
+#ifdef __AVX512F__
+  if constexpr (sizeof(T) == 4) {
+    return Negate ? _mm512_fnmadd_ps(a, b, c) : _mm512_fmadd_ps(a, b, c);
+  } else {
+    return Negate ? _mm512_fnmadd_pd(a, b, c) : _mm512_fmadd_pd(a, b, c);
+  }
+#else
+  return Negate ? xsimd::fnma(a, b, c) : xsimd::fma(a, b, c);
+#endif
+}
+
 #define CABSIM_PARTWISE(Result, signature, expression) \
   friend Result signature {                            \
     return by_parts<Result>([&](auto k) { return expression; }); \
@@ -91,9 +106,9 @@ struct Pack {
   CABSIM_PARTWISE(Pack, min(const Pack& a, const Pack& b), xsimd::min(a.part[k], b.part[k]))
   CABSIM_PARTWISE(Pack, max(const Pack& a, const Pack& b), xsimd::max(a.part[k], b.part[k]))
   CABSIM_PARTWISE(Pack, mul_add(const Pack& a, const Pack& b, const Pack& c),
-                  xsimd::fma(a.part[k], b.part[k], c.part[k]))
+                  fused<false>(a.part[k], b.part[k], c.part[k]))
   CABSIM_PARTWISE(Pack, neg_mul_add(const Pack& a, const Pack& b, const Pack& c),
-                  xsimd::fnma(a.part[k], b.part[k], c.part[k]))
+                  fused<true>(a.part[k], b.part[k], c.part[k]))
   CABSIM_PARTWISE(Pack, select(const Condition& when, const Pack& a, const Pack& b),
                   xsimd::select(when.part[k], a.part[k], b.part[k]))
 };

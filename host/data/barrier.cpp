@@ -1,0 +1,171 @@
+#include "host/data/barrier.hpp"
+
+#include <Eigen/Cholesky>
+
+#include <utility>
+
+#include "cabsim/math/domains.hpp"
+
+namespace cabsim {
+namespace {
+
+/// Conjugate gradients with a diagonal preconditioner, for a Hessian too large to form.
+template <class Multiply>
+Eigen::VectorXd solve_iteratively(Multiply multiply, const Eigen::VectorXd& diagonal, Eigen::VectorXd residual) {
+  Eigen::VectorXd solution = Eigen::VectorXd::Zero(residual.size());
+  Eigen::VectorXd direction = residual.cwiseQuotient(diagonal);
+  double size = residual.dot(direction);
+  const double enough = 1e-16 * size;
+  for (int i = 0; i < 500 && size > enough; ++i) {
+    const Eigen::VectorXd image = multiply(direction);
+    const double length = size / direction.dot(image);
+    solution += length * direction;
+    residual -= length * image;
+    const double previous = std::exchange(size, residual.dot(residual.cwiseQuotient(diagonal)));
+    direction = residual.cwiseQuotient(diagonal) + size / previous * direction;
+  }
+  return solution;
+}
+
+double logistic_loss(double margin) {
+  return std::max(-margin, 0.0) + std::log1p(0.5 * std::expm1(-std::abs(margin)));
+}
+
+}  // namespace
+
+Eigen::VectorXd BarrierProblem::margins(const Vector& u) const {
+  const Vector point = u.cwiseProduct(scale_);
+  return examples_.transpose() * point;
+}
+
+Eigen::VectorXd BarrierProblem::mean_example(const Vector& weights) const {
+  const Vector sum = examples_ * weights;
+  return sum.cwiseProduct(scale_) / static_cast<double>(weights.size());
+}
+
+double BarrierProblem::mean_loss(const Vector& u) const {
+  double sum = 0;
+  for (const double margin : margins(u)) sum += hinge_ ? -std::min(margin, 1.0) : logistic_loss(margin);
+  return sum / static_cast<double>(examples_.cols());
+}
+
+/// In terms of the margins. With r = 1 − m and q = √(μ² + r²/4), the barrier of the hinge's epigraph
+/// has its minimum r/2 + q − μ·ln(μ + q), up to a constant.
+BarrierProblem::Expansion BarrierProblem::losses(const Vector& u, double weight) const {
+  const Vector all = margins(u);
+  Expansion result{.gradient = Vector(all.size()), .diagonal = Vector(all.size())};
+  for (Eigen::Index i = 0; i < all.size(); ++i) {
+    if (hinge_) {
+      const double r = 1 - all[i];
+      const double q = std::sqrt(weight * weight + r * r / 4);
+      result.value += r / 2 + q - weight * std::log(weight + q);
+      result.gradient[i] = -0.5 - r / (4 * (weight + q));
+      result.diagonal[i] = weight / (4 * q * (weight + q));
+    } else {
+      const double decay = std::exp(-std::abs(all[i]));
+      result.value += logistic_loss(all[i]);
+      result.gradient[i] = -(all[i] > 0 ? decay : 1) / (1 + decay);
+      result.diagonal[i] = decay / ((1 + decay) * (1 + decay));
+    }
+  }
+  result.value /= static_cast<double>(all.size());
+  return result;
+}
+
+/// Its value is NaN or infinite outside the domain.
+BarrierProblem::Expansion BarrierProblem::barrier(const Vector& u, double weight) const {
+  const auto d = static_cast<double>(u.size());
+  const Vector zero = Vector::Zero(u.size());
+  Expansion result{0, zero, zero, zero};
+  if (!domain_.bounded()) return result;
+  double used = 0;
+  for (Eigen::Index i = 0; i < u.size(); ++i) {
+    if (domain_.shape == math::Shape::box) {
+      const double half_width = domain_.radius / std::sqrt(d);
+      const double slack = (half_width - u[i]) * (half_width + u[i]);
+      result.value -= weight / d * std::log(slack / (half_width * half_width));
+      result.gradient[i] = 2 * weight / d * u[i] / slack;
+      result.diagonal[i] = 2 * weight / d * (half_width * half_width + u[i] * u[i]) / (slack * slack);
+    } else if (domain_.shape == math::Shape::l1_ball) {
+      const double corner = weight * std::min(domain_.radius, 1.0) / d;
+      const double size = std::hypot(u[i], corner);
+      used += size / domain_.radius;
+      result.gradient[i] = u[i] / (size * domain_.radius);
+      result.diagonal[i] = corner * corner / (size * size * size * domain_.radius);
+    } else {
+      const double axis = domain_.radius * (domain_.semi_axes.empty() ? 1 : domain_.semi_axes[static_cast<std::size_t>(i)]);
+      used += u[i] * u[i] / (axis * axis);
+      result.gradient[i] = 2 * u[i] / (axis * axis);
+      result.diagonal[i] = 2 / (axis * axis);
+    }
+  }
+  if (domain_.shape == math::Shape::box) return result;
+  // The chain rule, for −weight·ln(1 − used).
+  const double slack = 1 - used;
+  return {-weight * std::log(slack), weight / slack * result.gradient, weight / slack * result.diagonal,
+          std::sqrt(weight) / slack * result.gradient};
+}
+
+std::pair<Eigen::VectorXd, double> BarrierProblem::newton_step(const Vector& u, double weight) const {
+  const Expansion loss = losses(u, weight);
+  const Expansion wall = barrier(u, weight);
+  const Vector descent = -mean_example(loss.gradient) - wall.gradient;
+  const auto count = static_cast<double>(examples_.cols());
+  Vector curvature = Vector::Zero(u.size());
+  for (Eigen::Index i = 0; i < examples_.cols(); ++i) {
+    curvature += loss.diagonal[i] / count * examples_.col(i).cwiseProduct(scale_).cwiseAbs2();
+  }
+  // The ridge keeps the step finite along features that are 0, or that repeat others.
+  const Vector diagonal = wall.diagonal + 1e-13 * curvature + Vector::Constant(u.size(), 1e-200);
+  Vector step;
+  if (u.size() > 512) {
+    const auto multiply = [&](const Vector& x) -> Vector {
+      return mean_example(margins(x).cwiseProduct(loss.diagonal)) + diagonal.cwiseProduct(x) +
+             wall.outer.dot(x) * wall.outer;
+    };
+    step = solve_iteratively(multiply, diagonal + curvature, descent);
+  } else {
+    Eigen::MatrixXd hessian = diagonal.asDiagonal();
+    constexpr Eigen::Index chunk = 512;
+    for (Eigen::Index first = 0; first < examples_.cols(); first += chunk) {
+      Eigen::MatrixXd part = examples_.middleCols(first, std::min(chunk, examples_.cols() - first));
+      for (Eigen::Index i = 0; i < part.cols(); ++i) {
+        part.col(i).array() *= scale_.array() * std::sqrt(loss.diagonal[first + i] / count);
+      }
+      hessian.selfadjointView<Eigen::Lower>().rankUpdate(part);
+    }
+    hessian.selfadjointView<Eigen::Lower>().rankUpdate(Eigen::MatrixXd(wall.outer));
+    step = hessian.ldlt().solve(descent);
+  }
+  return {step, -descent.dot(step)};
+}
+
+double BarrierProblem::minimize(Vector& u, double weight, double tolerance) const {
+  const auto value = [&](const Vector& x) { return barrier(x, weight).value + losses(x, weight).value; };
+  Vector step;
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    double slope = 0;
+    std::tie(step, slope) = newton_step(u, weight);
+    if (!(-slope > tolerance)) break;
+    const double now = value(u);
+    const double rounding = 1e-15 * (1 + std::abs(now));
+    double length = 1;
+    while (length > 1e-14 && !(value(u + length * step) <= now + 0.25 * length * slope + rounding)) length /= 2;
+    if (length <= 1e-14) break;
+    u += length * step;
+    if (-slope < rounding) break;
+  }
+  return margins(step).cwiseAbs().maxCoeff();
+}
+
+double BarrierProblem::gap(const Vector& u, double weight) const {
+  if (!domain_.bounded()) return -newton_step(u, weight).second;
+  const Vector slopes = losses(u, weight).gradient;
+  const Vector gradient = mean_example(slopes);
+  const double reach = domain_.radius * math::support(math::LoopSpace<double>{{}, static_cast<int>(u.size())},
+                                                      domain_.shape, domain_.semi_axes.data(), gradient.data());
+  // Each loss lies above a line with its slope. The mean of those lines is least at the boundary.
+  return std::max(0.0, reach + (hinge_ ? mean_loss(u) + 1 + slopes.mean() : gradient.dot(u)));
+}
+
+}  // namespace cabsim

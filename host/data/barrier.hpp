@@ -1,0 +1,49 @@
+// A mean loss of margins plus a barrier for a domain, and Newton's method on it.
+#pragma once
+
+#include <Eigen/Core>
+
+#include "host/study/domain.hpp"
+
+namespace cabsim {
+
+/// Minimises mean φ(⟨u, scale∘aᵢ⟩) − weight·(the domain's log barrier). The hinge and the l1 norm
+/// are smoothed in proportion to `weight`, so the error of each goes to 0 with it.
+class BarrierProblem {
+ public:
+  using Vector = Eigen::VectorXd;
+  using Examples = Eigen::Map<const Eigen::MatrixXd>;  ///< a column for each aᵢ
+
+  BarrierProblem(const Examples& examples, Vector scale, bool hinge, Domain domain)
+      : examples_(examples), scale_(std::move(scale)), hinge_(hinge), domain_(std::move(domain)) {}
+
+  /// Moves `u` to the minimum. Returns the largest change in a margin that a further step asks for.
+  double minimize(Vector& u, double weight, double tolerance) const;
+
+  [[nodiscard]] double mean_loss(const Vector& u) const;
+  /// The duality gap on a bounded domain. Elsewhere, the gain that Newton's method predicts.
+  [[nodiscard]] double gap(const Vector& u, double weight) const;
+
+ private:
+  /// A value, its gradient, and the Hessian diag(diagonal) + outer·outerᵀ.
+  struct Expansion {
+    double value = 0;
+    Vector gradient;
+    Vector diagonal;
+    Vector outer;
+  };
+
+  [[nodiscard]] Vector margins(const Vector& u) const;
+  [[nodiscard]] Vector mean_example(const Vector& weights) const;
+  [[nodiscard]] Expansion losses(const Vector& u, double weight) const;
+  [[nodiscard]] Expansion barrier(const Vector& u, double weight) const;
+  /// The step, and the slope along it.
+  [[nodiscard]] std::pair<Vector, double> newton_step(const Vector& u, double weight) const;
+
+  Examples examples_;
+  Vector scale_;
+  bool hinge_;
+  Domain domain_;
+};
+
+}  // namespace cabsim

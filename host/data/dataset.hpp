@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "kernels/batch.hpp"
+
+namespace cabsim {
+
+/// A column by its name in the header, or by its 1-based number.
+struct ColumnName {
+  std::string name;
+  std::size_t number = 0;
+  std::string place;  ///< where the study names it
+};
+
+struct DataOptions {
+  bool labelled = true;  ///< false for a file of gradients
+  std::string normalize = "none";
+  std::optional<ColumnName> label;
+  std::optional<bool> header;
+  std::vector<ColumnName> excluded;
+};
+
+struct Dataset {
+  int dimension = 0;
+  double lipschitz = 0;                 ///< L: the longest row's norm
+  std::unique_ptr<const Numbers> rows;  ///< y·x/L, one row after another
+  double mean_row_norm = 0;             ///< the norm of the mean of those
+  std::string fingerprint;              ///< of the values before they were normalised
+  std::string scaling_hint;             ///< empty if the data is well scaled
+};
+
+/// Reads LIBSVM, CSV or TSV, told apart by content, and adds what it read to `notes`.
+std::shared_ptr<const Dataset> load_dataset(const std::filesystem::path& file, const DataOptions& options,
+                                            std::vector<std::string>& notes);
+
+/// The same, from a file's bytes. `origin` names them in messages.
+std::shared_ptr<const Dataset> parse_dataset(std::string bytes, const std::string& origin,
+                                             const DataOptions& options, std::vector<std::string>& notes);
+
+}  // namespace cabsim

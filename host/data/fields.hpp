@@ -1,0 +1,63 @@
+// What the readers of data files share: lines, numbers, errors, and the table that they fill.
+#pragma once
+
+#include <string_view>
+
+#include "host/data/dataset.hpp"
+
+namespace cabsim {
+
+struct RawData {
+  std::size_t rows = 0;
+  std::size_t features = 0;
+  std::vector<double> values;  ///< x, one row after another
+  std::vector<double> signs;   ///< y, or empty without labels
+  std::string format;
+  std::vector<std::string> facts;  ///< how the file was understood
+};
+
+struct FieldPlace {
+  std::string_view origin;
+  std::size_t line = 0;
+  std::size_t column = 0;  ///< the field's number in its line, or 0 for the whole line
+
+  [[noreturn]] void refuse(const std::string& cause, const std::string& fix) const;
+};
+
+/// Calls `visit(line, number)` until it returns false.
+template <class Visit>
+void each_line(std::string_view text, Visit visit) {
+  for (std::size_t number = 1; !text.empty(); ++number) {
+    const std::size_t end = std::min(text.find('\n'), text.size());
+    if (!visit(text.substr(0, end), number)) return;
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+}
+
+/// Removes the first word from `text`, and returns it. It is empty when there is none.
+std::string_view take_word(std::string_view& text);
+
+/// A finite number, with a decimal point or a decimal comma.
+std::optional<double> parse_number(std::string_view field);
+std::optional<std::uint64_t> parse_index(std::string_view field);
+
+/// Whether a field is empty, or a word for a missing or infinite value.
+bool is_missing(std::string_view field);
+
+/// Reads a file's numbers, and refuses commas that may separate thousands.
+class NumberReader {
+ public:
+  double read(std::string_view field, const FieldPlace& place);
+  /// `commas_expected` is for a file with semicolons, where "1,234" is not in doubt.
+  void finish(bool commas_expected, std::vector<std::string>& facts) const;
+
+ private:
+  std::optional<FieldPlace> first_point_;
+  std::optional<FieldPlace> first_comma_;
+  bool commas_may_group_ = true;
+};
+
+/// Refuses a table that is empty or over the limits, and else gives it its zeros.
+void allocate(RawData& data, std::string_view origin);
+
+}  // namespace cabsim

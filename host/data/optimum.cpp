@@ -1,0 +1,94 @@
+#include "host/data/optimum.hpp"
+
+#include <fmt/format.h>
+
+#include "host/data/barrier.hpp"
+
+namespace cabsim {
+namespace {
+
+using Examples = BarrierProblem::Examples;
+
+/// Without an optimum, margins up to this are allowed: e^(−100) is far below rounding.
+constexpr double substitute_margin = 100;
+
+Optimum optimum_at(const Eigen::VectorXd& point, double mean_loss, double gap) {
+  return {{point.begin(), point.end()}, mean_loss, gap};
+}
+
+/// The point of the domain that is furthest against the mean gradient.
+Optimum solve_linear(const Examples& examples, double lipschitz, const Domain& domain) {
+  const Eigen::VectorXd gradient = examples.rowwise().mean() * lipschitz;
+  Eigen::VectorXd point = -gradient;
+  if (domain.shape == math::Shape::box) point = point.cwiseSign();
+  if (domain.shape == math::Shape::l1_ball) {
+    Eigen::Index steepest = 0;
+    gradient.cwiseAbs().maxCoeff(&steepest);
+    point = point[steepest] * Eigen::VectorXd::Unit(point.size(), steepest);
+  }
+  for (std::size_t i = 0; i < domain.semi_axes.size(); ++i) {
+    point[static_cast<Eigen::Index>(i)] *= domain.semi_axes[i] * domain.semi_axes[i];
+  }
+  const double gauge = domain.gauge({point.data(), static_cast<std::size_t>(point.size())});
+  if (gauge > 0) point *= (domain.bounded() ? domain.radius : 1) / gauge;
+  Optimum optimum = optimum_at(point, point.dot(gradient), 0);
+  if (!domain.bounded() && gauge > 0) {
+    optimum.substitute = "A linear loss has no finite optimum, so the best point of the unit ball is used";
+  }
+  return optimum;
+}
+
+/// Follows the barrier's path for w = scale∘u/L, with u in `domain`.
+Optimum follow_path(const Examples& examples, double lipschitz, const Eigen::VectorXd& scale, bool hinge,
+                    const Domain& domain) {
+  const BarrierProblem problem(examples, scale, hinge, domain);
+  Eigen::VectorXd u = Eigen::VectorXd::Zero(examples.rows());
+  double floor = -1;  // the best lower bound so far: rounding spoils those of the last stages
+  for (int stage = 1; stage <= 11 && problem.mean_loss(u) - floor > 1e-9 * std::min(domain.radius, 1.0); ++stage) {
+    const double weight = std::pow(0.1, stage) * std::min(domain.radius, 1.0);
+    problem.minimize(u, weight, 1e-10 * weight);
+    floor = std::max(floor, problem.mean_loss(u) - problem.gap(u, weight));
+  }
+  const double mean_loss = problem.mean_loss(u);
+  return optimum_at(u.cwiseProduct(scale) / lipschitz, mean_loss, std::max(mean_loss - floor, 0.0));
+}
+
+/// Without a constraint the features may be rescaled freely, which conditions the problem. A Newton
+/// step that moves no margin by 1 proves the logistic optimum finite: it gives positive weights
+/// under which the rows sum to 0, so no direction improves some margin and harms none.
+std::optional<Optimum> solve_unconstrained(const Examples& examples, double lipschitz, bool hinge) {
+  Eigen::VectorXd scale = Eigen::VectorXd::Zero(examples.rows());
+  for (const auto& example : examples.colwise()) scale = scale.cwiseMax(example.cwiseAbs());
+  for (double& size : scale) size = size > 1e-100 ? 1 / size : 0;
+  const BarrierProblem logistic(examples, scale, false, {});
+  Eigen::VectorXd u = Eigen::VectorXd::Zero(examples.rows());
+  if (logistic.minimize(u, 0, 1e-11) > 0.5) return std::nullopt;
+  if (hinge) return follow_path(examples, lipschitz, scale, true, {.radius = 10 + 10 * u.norm()});
+  logistic.minimize(u, 0, 1e-20);
+  return optimum_at(u.cwiseProduct(scale) / lipschitz, logistic.mean_loss(u), std::max(logistic.gap(u, 0), 1e-15));
+}
+
+}  // namespace
+
+Optimum solve_optimum(const Dataset& data, math::LossKind loss, const Domain& domain) {
+  const std::vector<double>& values = data.rows->as<double>();
+  const Examples examples(values.data(), data.dimension, std::ssize(values) / data.dimension);
+  if (loss == math::LossKind::linear_rows) return solve_linear(examples, data.lipschitz, domain);
+
+  const bool hinge = loss == math::LossKind::hinge;
+  if (!domain.bounded()) {
+    if (auto finite = solve_unconstrained(examples, data.lipschitz, hinge)) return *std::move(finite);
+  }
+  Domain in_margins = domain;
+  in_margins.radius = domain.bounded() ? domain.radius * data.lipschitz : substitute_margin;
+  Optimum optimum = follow_path(examples, data.lipschitz, Eigen::VectorXd::Ones(data.dimension), hinge, in_margins);
+  if (!domain.bounded()) {
+    optimum.substitute = fmt::format(
+        "The data is separable, wholly or in part, so {}. A best point of norm at most {:g}/L = {:.6g} is used",
+        hinge ? "its optima reach to infinity" : "there is no finite optimum", substitute_margin,
+        substitute_margin / data.lipschitz);
+  }
+  return optimum;
+}
+
+}  // namespace cabsim

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "host/data/dataset.hpp"
+#include "host/study/domain.hpp"
+
+namespace cabsim {
+
+struct Optimum {
+  std::vector<double> point;
+  double mean_loss = 0;
+  double gap = 0;          ///< how far above the least mean loss this may be
+  std::string substitute;  ///< if there is no finite optimum: why, and what was used
+};
+
+/// The fixed point of the domain with the least mean loss over the rows.
+Optimum solve_optimum(const Dataset& data, math::LossKind loss, const Domain& domain);
+
+}  // namespace cabsim

@@ -1,0 +1,35 @@
+// Splits delimited text into records, with libcsv.
+#pragma once
+
+#include <functional>
+
+#include "host/data/fields.hpp"
+
+namespace cabsim {
+
+struct Record {
+  std::size_t line = 0;
+  std::vector<std::string> fields;
+
+  /// How many fields there are, up to the last one that is not empty.
+  [[nodiscard]] std::size_t width() const {
+    std::size_t count = fields.size();
+    while (count > 0 && fields[count - 1].empty()) --count;
+    return count;
+  }
+};
+
+struct DelimitedText {
+  std::string_view text;
+  std::string_view origin;
+  char separator;  ///< ' ' stands for any run of spaces and tabs
+
+  /// Calls `visit` for each record until it returns false. Empty lines are empty records.
+  void each_record(const std::function<bool(const Record&)>& visit) const;
+};
+
+/// The separator that a spreadsheet's "sep=" line names, or else the first of tab, semicolon, bar,
+/// comma and space that most of the first lines have.
+char find_separator(std::string_view text);
+
+}  // namespace cabsim

@@ -1,0 +1,109 @@
+#include "host/data/table_layout.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "host/data/preamble.hpp"
+
+namespace cabsim {
+namespace {
+
+bool is_number(const std::string& field) { return parse_number(field).has_value(); }
+
+/// The commonest width, and the larger of two that are as common.
+std::size_t usual_width(const std::vector<Record>& records) {
+  std::map<std::size_t, std::size_t, std::greater<>> counts;
+  for (const Record& record : records) {
+    if (!is_blank_or_comment(record)) ++counts[record.width()];
+  }
+  return std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; })->first;
+}
+
+/// A row of numbers that is too short is a ragged row, and never a title.
+bool is_title(const Record& record, std::size_t width, std::size_t rows_below, char separator) {
+  const auto numbers = static_cast<std::size_t>(std::ranges::count_if(record.fields, is_number));
+  if (record.fields.front().starts_with('#')) return record.width() != width || numbers > 0;
+  const std::string line = fmt::format("{}", fmt::join(record.fields, " "));
+  const bool could_be_data = record.width() == width && numbers + 1 >= width;
+  if (!could_be_data && (counts_table(line, rows_below, width) || counts_table(line, rows_below - 1, width))) {
+    return true;
+  }
+  if (record.width() == width || is_number(record.fields.front())) return false;
+  return 2 * record.width() <= width + 1 ? 2 * numbers <= record.width() && (numbers == 0 || record.width() + 2 < width)
+                                         : separator == ' ' && numbers == 0;
+}
+
+/// Whether the row's numbers are 0, 1, 2, … or 1, 2, 3, …, as programs name columns.
+bool numbers_count_up(const Record& record) {
+  std::vector<std::uint64_t> numbers;
+  for (const std::string& field : record.fields) {
+    if (!is_number(field)) continue;
+    const auto index = parse_index(field);
+    if (!index || (numbers.empty() ? *index > 1 : *index != numbers.back() + 1)) return false;
+    numbers.push_back(*index);
+  }
+  return numbers.size() >= 2;
+}
+
+/// A header has words over the columns that hold numbers.
+bool names_columns(const Record& first, const Record& next, std::string_view origin) {
+  std::size_t words = 0;
+  std::size_t numbers = 0;
+  for (std::size_t i = 0; i < std::min(first.width(), next.width()); ++i) {
+    if (!is_number(next.fields[i]) || is_missing(first.fields[i])) continue;
+    ++(is_number(first.fields[i]) ? numbers : words);
+  }
+  if (numbers == 0) return words > 0;
+  if (!numbers_count_up(first) || (words == 0 && numbers < 4)) return false;
+  if (words > 0) return true;
+  FieldPlace{origin, first.line}.refuse("this row counts up, so it may name the columns or be data",
+                                        "say which with header = true or header = false");
+}
+
+}  // namespace
+
+bool is_blank_or_comment(const Record& record) {
+  if (record.width() == 0) return true;
+  // A spreadsheet's #N/A or #DIV/0! in front of numbers is a bad value, and no comment.
+  const std::string& first = record.fields.front();
+  return first.starts_with('#') && first != "#N/A" && !first.ends_with('!') && !first.ends_with('?');
+}
+
+TableLayout find_layout(const DelimitedText& text, std::optional<bool> header) {
+  TableLayout layout;
+  std::vector<Record> opening;
+  std::size_t opening_fields = 0;
+  text.each_record([&](const Record& record) {
+    const bool is_data = !is_blank_or_comment(record);
+    if (record.width() > 0 && (is_data || layout.rows == 0) && (layout.rows < 4 || opening_fields < 4096)) {
+      opening.push_back(record);
+      opening_fields += record.fields.size();
+    } else if (!is_data) {
+      layout.blanks.push_back(record.line);
+    }
+    layout.rows += is_data ? 1 : 0;
+    return true;
+  });
+  if (layout.rows == 0) return layout;
+  layout.width = usual_width(opening);
+
+  auto first = opening.begin();
+  const auto pass_over = [&] { layout.rows -= is_blank_or_comment(*first++) ? 0 : 1; };
+  const auto is_passed_comment = [&] { return is_blank_or_comment(*first) && is_blank_or_comment(first[1]); };
+  while (first + 1 != opening.end() &&
+         (is_passed_comment() || is_title(*first, layout.width, layout.rows - 1, text.separator) ||
+          (is_blank_or_comment(*first) && !(header.value_or(true) && names_columns(*first, first[1], text.origin))))) {
+    layout.titles.push_back(first->line);
+    pass_over();
+  }
+  layout.first_line = first->line;
+  if (header ? *header : first + 1 != opening.end() && names_columns(*first, first[1], text.origin)) {
+    layout.names.assign(first->fields.begin(), first->fields.begin() + static_cast<std::ptrdiff_t>(first->width()));
+    layout.width = layout.names.size();
+    layout.header_line = layout.first_line++;
+    pass_over();
+  }
+  return layout;
+}
+
+}  // namespace cabsim

@@ -1,0 +1,159 @@
+// New files pass through three hidden folders, each rename being a point of no return:
+//   staging: being written, and worthless after a crash
+//   ready:   complete, while the old files are removed
+//   moving:  being moved into place, with results.h5 last
+#include "host/output/folder.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <fstream>
+#include <vector>
+
+#include "cabsim/error.hpp"
+
+namespace cabsim {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* staging = ".cabsim-staging";
+constexpr const char* ready = ".cabsim-ready";
+constexpr const char* moving = ".cabsim-moving";
+constexpr const char* figure_list = ".cabsim-figures";
+
+std::vector<fs::path> files_in(const fs::path& folder) {
+  std::vector<fs::path> names;
+  if (!fs::is_directory(folder)) return names;
+  for (const auto& entry : fs::directory_iterator(folder)) {
+    if (!entry.is_directory()) names.push_back(entry.path().filename());
+  }
+  return names;
+}
+
+/// Turns the standard library's errors into ours.
+template <class Action>
+void guarded(const fs::path& root, Action action) {
+  try {
+    action();
+  } catch (const fs::filesystem_error& error) {
+    fail_to_write(error.path1().empty() ? root : error.path1(), error.code().value());
+  }
+}
+
+}  // namespace
+
+OutputFolder::OutputFolder(fs::path root) : root_(std::move(root)) {
+  try {
+    guarded(root_, [&] {
+      fs::create_directories(root_);
+      lock();
+      fs::remove_all(path(staging));
+      write_file(path(staging), "A trial, to find a full or read-only disk before the run.\n");
+      fs::remove(path(staging));
+      finish_publishing();
+    });
+  } catch (...) {
+    if (lock_ >= 0) ::close(lock_);
+    throw;
+  }
+}
+
+OutputFolder::~OutputFolder() { ::close(lock_); }
+
+/// The kernel drops the lock when its process dies. A file system without locks goes unguarded.
+void OutputFolder::lock() {
+  lock_ = ::open(path(".cabsim-lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (lock_ < 0) fail_to_write(root_, errno);
+  if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    throw Error(root_.string(), "another cabsim process is using this folder", "wait for it, or choose another --out");
+  }
+}
+
+bool OutputFolder::has(const char* name) const {
+  std::error_code ignored;
+  return fs::exists(path(name), ignored);
+}
+
+void OutputFolder::refuse_if_used(bool resuming) const {
+  if (has(files::checkpoint)) {
+    throw InputError(root_.string(), "this folder holds the checkpoint of an unfinished run",
+                     "go on with --resume, start afresh with --force, or choose another --out");
+  }
+  for (const char* name : {files::results, files::shard, files::summary, files::curves, files::report}) {
+    if (!has(name)) continue;
+    throw InputError(path(name).string(),
+                     resuming ? "these results are of another study, or it has changed since" : "results exist already",
+                     "replace them with --force, or choose another --out");
+  }
+}
+
+void OutputFolder::replace(const char* name, std::string_view bytes) {
+  guarded(root_, [&] {
+    write_file(path(staging), bytes);
+    fs::rename(path(staging), path(name));
+    sync_folder(root_);
+  });
+}
+
+void OutputFolder::publish(Replaces what, const std::function<void(const fs::path&)>& write) {
+  guarded(root_, [&] {
+    const fs::path stage = path(staging);
+    try {
+      fs::create_directory(stage);
+      write(stage);
+      std::string list;
+      for (const fs::path& name : files_in(stage / files::figures)) list += name.string() + "\n";
+      if (!list.empty() || what == Replaces::report) write_file(stage / figure_list, list);
+      if (!list.empty()) sync_folder(stage / files::figures);
+      sync_folder(stage);
+    } catch (...) {
+      std::error_code ignored;
+      fs::remove_all(stage, ignored);
+      throw;
+    }
+    fs::rename(stage, path(ready));
+    sync_folder(root_);
+    finish_publishing();
+  });
+}
+
+void OutputFolder::remove_old_files() {
+  if (fs::exists(path(ready) / files::results) || fs::exists(path(ready) / files::shard)) {
+    for (const char* name : {files::results, files::shard, files::summary, files::curves, files::checkpoint}) {
+      fs::remove(path(name));
+    }
+  }
+  fs::remove(path(files::report));
+  std::ifstream list(path(figure_list));
+  for (std::string name; std::getline(list, name);) {
+    const fs::path file = path(files::figures) / fs::path(name).filename();
+    if (fs::is_regular_file(file)) fs::remove(file);
+  }
+  if (list.is_open()) ::rmdir(path(files::figures).c_str());  // stays if the user keeps files there
+  fs::remove(path(figure_list));
+}
+
+void OutputFolder::finish_publishing() {
+  if (has(ready)) {
+    remove_old_files();
+    fs::rename(path(ready), path(moving));
+    sync_folder(root_);
+  }
+  if (!has(moving)) return;
+  for (const fs::path& name : files_in(path(moving) / files::figures)) {
+    fs::create_directory(path(files::figures));
+    fs::rename(path(moving) / files::figures / name, path(files::figures) / name);
+  }
+  for (const bool last : {false, true}) {
+    for (const fs::path& name : files_in(path(moving))) {
+      if ((name == files::results) == last) fs::rename(path(moving) / name, root_ / name);
+    }
+  }
+  fs::remove_all(path(moving));
+  sync_folder(root_);
+}
+
+}  // namespace cabsim

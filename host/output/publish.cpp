@@ -1,0 +1,21 @@
+#include "host/output/publish.hpp"
+
+#include "host/output/csv.hpp"
+#include "host/output/results_file.hpp"
+#include "host/report/report.hpp"
+
+namespace cabsim {
+
+void publish_results(const Results& results, OutputFolder& folder, bool with_report,
+                     const std::function<void(const std::string&)>& warn) {
+  folder.publish(Replaces::everything, [&](const std::filesystem::path& stage) {
+    write_csv(results.summary, stage / files::summary);
+    write_curves_csv(results, stage / files::curves);
+    write_file(stage / files::results, encode_results(results));
+    if (!with_report) return;
+    const std::string trouble = write_report(results, stage);
+    if (!trouble.empty() && warn) warn(trouble);
+  });
+}
+
+}  // namespace cabsim

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "host/report/figure.hpp"
+
+namespace cabsim {
+
+/// A string literal in which nothing is a command, a macro or markup. Long texts lose their middle.
+std::string gnuplot_text(std::string_view text);
+
+/// The figure's numbers, a block for each line.
+std::string gnuplot_data(const Figure& figure);
+
+/// Draws NAME.svg and NAME.pdf from NAME.dat.
+std::string gnuplot_script(const Figure& figure);
+
+}  // namespace cabsim

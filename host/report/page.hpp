@@ -1,0 +1,16 @@
+#pragma once
+
+#include "cabsim/results.hpp"
+#include "host/report/figure.hpp"
+
+namespace cabsim {
+
+struct DrawnFigure {
+  Figure figure;
+  std::string svg;
+};
+
+/// A page that needs no other file, and runs no script. `trouble` says why there are no figures.
+std::string report_page(const Results& results, const std::vector<DrawnFigure>& figures, const std::string& trouble);
+
+}  // namespace cabsim

@@ -1,0 +1,58 @@
+#include "host/report/report.hpp"
+
+#include "host/output/folder.hpp"
+#include "host/report/figures.hpp"
+#include "host/report/gnuplot_script.hpp"
+#include "host/report/page.hpp"
+#include "host/support/process.hpp"
+#include "host/support/text.hpp"
+
+namespace cabsim {
+namespace {
+
+/// Returns what went wrong, if anything did. Then no picture is kept, since any may be cut short.
+std::string draw(std::vector<DrawnFigure>& figures, const std::filesystem::path& folder) {
+  std::vector<std::string> command{"gnuplot", "--default-settings"};
+  for (const DrawnFigure& drawn : figures) command.push_back(drawn.figure.name + ".gp");
+  const ProcessResult gnuplot = run_process(command, folder);
+  bool whole = gnuplot.status == 0;
+  for (auto& [figure, svg] : figures) {
+    if (!whole) break;
+    svg = read_file(folder / (figure.name + ".svg"), SIZE_MAX);
+    whole = svg.find("</svg>") != std::string::npos &&
+            read_file(folder / (figure.name + ".pdf"), SIZE_MAX).find("%%EOF") != std::string::npos;
+  }
+  if (whole) return "";
+  for (const DrawnFigure& drawn : figures) {
+    for (const char* extension : {".svg", ".pdf"}) std::filesystem::remove(folder / (drawn.figure.name + extension));
+  }
+  figures.clear();
+  if (gnuplot.status == ProcessResult::not_found) {
+    return "no figures were drawn, because gnuplot is missing. Install it (on Debian: gnuplot-nox), then run "
+           "`cabsim report` on the results' folder.";
+  }
+  const std::string ending = gnuplot.output.substr(gnuplot.output.size() - std::min<std::size_t>(gnuplot.output.size(), 200));
+  return "no figures were drawn, because gnuplot failed: " + printable(ending) +
+         " Check the disk's free space, then run `cabsim report` on the results' folder.";
+}
+
+}  // namespace
+
+std::string write_report(const Results& results, const std::filesystem::path& folder) {
+  const CellView cells(results);
+  const auto figure_folder = folder / files::figures;
+  std::filesystem::create_directory(figure_folder);
+  std::vector<DrawnFigure> figures;
+  for (const auto choose : {sweep_figures, time_figures, difference_figures}) {
+    for (Figure& figure : choose(cells)) {
+      write_file(figure_folder / (figure.name + ".dat"), gnuplot_data(figure));
+      write_file(figure_folder / (figure.name + ".gp"), gnuplot_script(figure));
+      figures.push_back({std::move(figure)});
+    }
+  }
+  std::string trouble = draw(figures, figure_folder);
+  write_file(folder / files::report, report_page(results, figures, trouble));
+  return trouble;
+}
+
+}  // namespace cabsim

@@ -1,0 +1,132 @@
+#include "host/run/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include "host/support/archive.hpp"
+#include "host/support/files.hpp"
+
+namespace cabsim {
+
+// These lists are the stored formats. A change to one needs a new version, and a reader for the old.
+namespace math {
+inline void transfer(Archive& archive, Moments& moments) { archive(moments.mean, moments.squared_deviations); }
+}  // namespace math
+
+inline void transfer(Archive& archive, Unit& unit) { archive(unit.rounds_done, unit.curve, unit.numbers); }
+inline void transfer(Archive& archive, UnitRange& range) { archive(range.first, range.last); }
+inline void transfer(Archive& archive, Warning& warning) { archive(warning.kind, warning.cell, warning.message); }
+
+inline void transfer(Archive& archive, Identity& identity) {
+  archive(identity.fingerprint, identity.shard.index, identity.shard.count);
+}
+
+inline void transfer(Archive& archive, Table::Column& column) {
+  auto type = static_cast<std::uint8_t>(column.values.index());
+  archive(column.name, type);
+  const std::array<Table::Values, 4> empty{Table::Texts{}, Table::Reals{}, Table::Integers{}, Table::Flags{}};
+  archive.require(type < empty.size());
+  if (archive.reading()) column.values = empty.at(type);
+  std::visit(std::ref(archive), column.values);
+}
+
+inline void transfer(Archive& archive, Table& table) {
+  std::vector<Table::Column> columns = table.columns();
+  archive(columns);
+  if (!archive.reading()) return;
+  for (Table::Column& column : columns) table.add(column.name, std::move(column.values));
+}
+
+inline void transfer(Archive& archive, RowOutline& row) {
+  archive(row.track, row.round_loss[0], row.round_loss[1], row.gauge);
+}
+
+inline void transfer(Archive& archive, CellOutline& cell) {
+  archive(cell.label, cell.horizon, cell.flip_every, cell.programs, cell.first_unit, cell.unit_stride, cell.lipschitz,
+          cell.artificial_cap, cell.learns_scale, cell.splits_regret, cell.rows);
+}
+
+inline void transfer(Archive& archive, Outline& outline) {
+  Results& results = outline.results;
+  archive(results.name, results.study, results.overrides, results.fingerprint, results.version, results.base_seed,
+          results.seeds, results.summary, results.axes, results.directions, results.notes, results.warnings,
+          outline.cells, outline.groups);
+}
+
+namespace {
+
+constexpr Seal checkpoint_seal{"CABSIMCK", 1, "checkpoint", "restore a copy, or start afresh with --force and no --resume"};
+constexpr Seal shard_seal{"CABSIMSH", 1, "shard", "run that shard again with --force"};
+
+void write_units(Archive& archive, const Ledger& ledger, const std::vector<UnitRange>& ranges) {
+  std::vector<std::uint64_t> begun;
+  for (const UnitRange& range : ranges) {
+    for (std::uint64_t unit = range.first; unit < range.last; ++unit) {
+      if (ledger.units[unit].rounds_done > 0) begun.push_back(unit);
+    }
+  }
+  archive.write(std::vector(ledger.backends.begin(), ledger.backends.end()), begun);
+  for (const std::uint64_t unit : begun) archive.write(ledger.units[unit]);
+}
+
+void read_units(Archive& archive, const Outline& outline, Ledger& ledger) {
+  std::vector<std::string> backends;
+  std::vector<std::uint64_t> begun;
+  archive(backends, begun);
+  ledger.backends.insert(backends.begin(), backends.end());
+  ledger.units.resize(outline.unit_count());
+  for (const std::uint64_t unit : begun) {
+    archive.require(unit < ledger.units.size());
+    archive(ledger.units[unit] = {});
+  }
+}
+
+}  // namespace
+
+std::string pack_units(const Ledger& ledger, const std::vector<UnitRange>& ranges) {
+  Archive archive;
+  write_units(archive, ledger, ranges);
+  return archive.take();
+}
+
+void unpack_units(std::string_view bytes, const std::string& origin, const Outline& outline, Ledger& ledger) {
+  Archive archive(bytes, origin);
+  read_units(archive, outline, ledger);
+}
+
+std::string encode_checkpoint(const Identity& identity, const Outline& outline, const Ledger& ledger) {
+  Archive archive;
+  archive.write(identity);
+  write_units(archive, ledger, outline.groups);
+  return seal(checkpoint_seal, archive.take());
+}
+
+void read_checkpoint(const std::filesystem::path& file, const Identity& identity, const Outline& outline, Ledger& ledger) {
+  const std::string bytes = read_file(file, SIZE_MAX);
+  Archive archive(unseal(checkpoint_seal, bytes, file.string()), file.string());
+  Identity stored;
+  archive(stored);
+  if (stored.fingerprint != identity.fingerprint) {
+    throw InputError(file.string(), "the study, its --set options or its data have changed since this checkpoint",
+                     "undo the change, choose another --out, or start afresh with --force and no --resume");
+  }
+  if (stored.shard != identity.shard) {
+    throw InputError(file.string(), fmt::format("the checkpoint is of shard {}/{}", stored.shard.index, stored.shard.count),
+                     "give the same --shard as before, and each shard its own --out");
+  }
+  read_units(archive, outline, ledger);
+}
+
+std::string encode_shard(const Identity& identity, const Outline& outline, const Ledger& ledger) {
+  Archive archive;
+  archive.write(identity, outline, pack_units(ledger, outline.groups));
+  return seal(shard_seal, archive.take());
+}
+
+ShardFile read_shard(const std::filesystem::path& file) {
+  const std::string bytes = read_file(file, SIZE_MAX);
+  ShardFile shard;
+  Archive(unseal(shard_seal, bytes, file.string()), file.string())(shard.identity, shard.outline, shard.units);
+  return shard;
+}
+
+}  // namespace cabsim

@@ -1,0 +1,40 @@
+// Checkpoints, finished shards, and the parts of a ledger that ranks exchange.
+#pragma once
+
+#include "host/stats/outline.hpp"
+
+namespace cabsim {
+
+struct Shard {
+  std::uint64_t index = 0;
+  std::uint64_t count = 1;
+
+  bool operator==(const Shard&) const = default;
+};
+
+/// Which work a file belongs to.
+struct Identity {
+  std::string fingerprint;
+  Shard shard;
+
+  bool operator==(const Identity&) const = default;
+};
+
+/// The begun units within `ranges`, and the ledger's back ends.
+std::string pack_units(const Ledger& ledger, const std::vector<UnitRange>& ranges);
+void unpack_units(std::string_view bytes, const std::string& origin, const Outline& outline, Ledger& ledger);
+
+std::string encode_checkpoint(const Identity& identity, const Outline& outline, const Ledger& ledger);
+/// Throws InputError if the file is damaged or newer, or is not `identity`'s.
+void read_checkpoint(const std::filesystem::path& file, const Identity& identity, const Outline& outline, Ledger& ledger);
+
+struct ShardFile {
+  Identity identity;
+  Outline outline;
+  std::string units;  ///< for `unpack_units`
+};
+
+std::string encode_shard(const Identity& identity, const Outline& outline, const Ledger& ledger);
+ShardFile read_shard(const std::filesystem::path& file);
+
+}  // namespace cabsim

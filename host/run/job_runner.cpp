@@ -1,0 +1,170 @@
+#include "host/run/job_runner.hpp"
+
+#include <chrono>
+#include <map>
+
+namespace cabsim {
+namespace {
+
+class JobRunner {
+ public:
+  JobRunner(const Job& job, Workbench& bench)
+      : job_(job),
+        bench_(bench),
+        leader_(bench.plan.cells[job.cells.front()]),
+        spec_(batch_spec_for(bench.plan, leader_)),
+        round_(job.rounds_done) {
+    for (const std::size_t block : job.blocks) {
+      for (std::size_t i = 0; i < seeds_in_block(bench.plan.seeds, block); ++i) {
+        spec_.seeds.push_back(static_cast<std::uint32_t>(block * math::block_seeds + i));
+      }
+    }
+    gather_programs();
+    batch_ = bench.backend.make_batch(spec_);
+    slice_ = std::max<std::uint64_t>(1, (1U << 20U) / (spec_.seeds.size() * spec_.programs.size() *
+                                                       static_cast<std::size_t>(spec_.dimension)));
+  }
+
+  void run() {
+    if (round_ > 0) restore();
+    for (const std::uint64_t recorded : recorded_rounds(leader_.horizon)) {
+      if (recorded <= round_) continue;
+      while (round_ < recorded && !bench_.parking) advance_towards(recorded);
+      if (round_ < recorded) break;
+      record_curve();
+    }
+    if (round_ > job_.rounds_done) store();
+  }
+
+ private:
+  /// Cells that have a program in common, such as a comparator, share its trajectory.
+  void gather_programs() {
+    std::map<decltype(Program{}.identity()), std::int32_t> index_of;
+    for (const std::size_t cell : job_.cells) {
+      auto& indices = programs_of_.emplace_back();
+      for (const Program* program : bench_.plan.cells[cell].programs()) {
+        const auto [entry, is_new] = index_of.try_emplace(program->identity(), spec_.programs.size());
+        if (is_new) spec_.programs.push_back(*program);
+        series_.push_back(indices.empty() ? math::Series{entry->second} : math::Series{indices.front(), entry->second});
+        indices.push_back(entry->second);
+      }
+      series_.push_back({.program = indices.front(), .is_scale = true});
+    }
+  }
+
+  Unit& unit(std::size_t cell, std::size_t block) {
+    return bench_.ledger.units[bench_.outline.cells[job_.cells[cell]].unit(job_.blocks[block])];
+  }
+
+  [[nodiscard]] std::size_t slots_of(std::int32_t program) const {
+    return state_slots(spec_.programs[static_cast<std::size_t>(program)].recipe, spec_.dimension);
+  }
+
+  /// A block's part of one slot of values that are indexed [slot][seed].
+  std::span<double> part_of(std::vector<double>& values, std::size_t slot, std::size_t block) const {
+    return std::span(values).subspan(slot * spec_.seeds.size() + block * math::block_seeds,
+                                     seeds_in_block(spec_.seeds.size(), block));
+  }
+
+  /// Slices are kept near 50 ms, so that a stop is prompt and a GPU's watchdog never fires.
+  void advance_towards(std::uint64_t goal) {
+    using namespace std::chrono_literals;
+    const std::uint64_t rounds = std::min(slice_, goal - round_);
+    const auto start = std::chrono::steady_clock::now();
+    batch_->advance(round_, round_ + rounds);
+    const auto taken = std::chrono::steady_clock::now() - start;
+    if (taken < 25ms && rounds == slice_) slice_ *= 2;
+    if (taken > 100ms) slice_ = std::max<std::uint64_t>(rounds / 2, 1);
+    round_ += rounds;
+    bench_.rounds_played += static_cast<double>(rounds) * static_cast<double>(spec_.seeds.size() * job_.cells.size());
+  }
+
+  void record_curve() {
+    const auto moments = batch_->reduce(series_);
+    auto next = moments.begin();
+    for (std::size_t cell = 0; cell < job_.cells.size(); ++cell) {
+      for (std::size_t track = 0; track <= programs_of_[cell].size(); ++track) {
+        for (std::size_t block = 0; block < job_.blocks.size(); ++block) unit(cell, block).curve.push_back(*next++);
+      }
+    }
+  }
+
+  void restore() {
+    for (std::size_t cell = 0; cell < job_.cells.size(); ++cell) {
+      std::size_t first_slot = 0;
+      for (const std::int32_t program : programs_of_[cell]) {
+        std::vector<double> state(slots_of(program) * spec_.seeds.size());
+        for (std::size_t slot = 0; slot < slots_of(program); ++slot) {
+          for (std::size_t block = 0; block < job_.blocks.size(); ++block) {
+            const auto part = part_of(state, slot, block);
+            std::copy_n(&unit(cell, block).numbers.at((first_slot + slot) * part.size()), part.size(), part.begin());
+          }
+        }
+        batch_->write(static_cast<std::size_t>(program), state);
+        first_slot += slots_of(program);
+      }
+    }
+  }
+
+  /// The FinalSlots of a learner, or the total loss of a comparator.
+  std::vector<double> final_numbers(std::int32_t program, bool is_learner) {
+    const auto state = batch_->read(static_cast<std::size_t>(program), math::tally_slots);
+    const std::size_t seeds = spec_.seeds.size();
+    std::vector<double> numbers((is_learner ? final_loss + 1 : 1) * seeds);
+    for (std::size_t seed = 0; seed < seeds; ++seed) {
+      const auto read = [&](int slot) { return state[static_cast<std::size_t>(slot) * seeds + seed]; };
+      numbers[numbers.size() - seeds + seed] = math::long_total(math::loss_slot, read);
+      if (!is_learner) continue;
+      numbers[final_unit_loss * seeds + seed] = math::long_total(math::unit_loss_slot, read);
+      numbers[final_overshoot * seeds + seed] = read(math::overshoot_slot);
+      numbers[final_feedback * seeds + seed] = read(math::feedback_slot);
+    }
+    return numbers;
+  }
+
+  void store() {
+    for (std::size_t cell = 0; cell < job_.cells.size(); ++cell) {
+      std::vector<double> all;
+      for (const std::int32_t program : programs_of_[cell]) {
+        const auto numbers = round_ == leader_.horizon ? final_numbers(program, all.empty())
+                                                       : batch_->read(static_cast<std::size_t>(program), slots_of(program));
+        all.insert(all.end(), numbers.begin(), numbers.end());
+      }
+      for (std::size_t block = 0; block < job_.blocks.size(); ++block) {
+        std::vector<double> numbers;
+        for (std::size_t slot = 0; slot < all.size() / spec_.seeds.size(); ++slot) {
+          const auto part = part_of(all, slot, block);
+          numbers.insert(numbers.end(), part.begin(), part.end());
+        }
+        unit(cell, block).numbers = std::move(numbers);
+        unit(cell, block).rounds_done = round_;
+      }
+    }
+  }
+
+  const Job& job_;
+  Workbench& bench_;
+  const Cell& leader_;
+  BatchSpec spec_;
+  std::vector<std::vector<std::int32_t>> programs_of_;
+  std::vector<math::Series> series_;
+  std::unique_ptr<Batch> batch_;
+  std::uint64_t round_;
+  std::uint64_t slice_ = 1;
+};
+
+}  // namespace
+
+BatchSpec batch_spec_for(const Plan& plan, const Cell& cell) {
+  const EnvironmentSpec& environment = cell.environment;
+  return {.precision = plan.precision,
+          .dimension = environment.dimension,
+          .base_seed = plan.base_seed,
+          .constants = plan.constants.get(),
+          .rows = environment.data ? environment.data->rows.get() : nullptr,
+          .sequential = environment.order == "sequential"};
+}
+
+void run_job(const Job& job, Workbench& bench) { JobRunner(job, bench).run(); }
+
+}  // namespace cabsim

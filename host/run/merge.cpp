@@ -1,0 +1,62 @@
+#include "host/run/merge.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "cabsim/error.hpp"
+#include "host/output/folder.hpp"
+#include "host/run/checkpoint.hpp"
+#include "host/stats/scoring.hpp"
+
+namespace cabsim {
+namespace {
+
+ShardFile read_shard_in(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  if (std::filesystem::exists(folder / files::shard, ignored)) return read_shard(folder / files::shard);
+  if (std::filesystem::exists(folder / files::checkpoint, ignored)) {
+    throw InputError(folder.string(), "this shard is not finished", "run it again with --resume");
+  }
+  throw InputError(folder.string(), "there is no shard here", "name the --out folders of runs with --shard I/N");
+}
+
+void refuse_gaps(const std::map<std::uint64_t, std::string>& folder_of, std::uint64_t count) {
+  std::vector<std::string> missing;
+  for (std::uint64_t index = 0; index < count && missing.size() < 20; ++index) {
+    if (!folder_of.contains(index)) missing.push_back(fmt::format("{}/{}", index, count));
+  }
+  if (missing.empty()) return;
+  throw InputError("merge",
+                   fmt::format("missing shard{} {}{}", missing.size() == 1 ? "" : "s", fmt::join(missing, ", "),
+                               count - folder_of.size() > missing.size() ? " and more" : ""),
+                   "run each with --shard, and name its folder too");
+}
+
+}  // namespace
+
+Results merge_shards(const std::vector<std::filesystem::path>& folders) {
+  const ShardFile first = read_shard_in(folders.at(0));
+  const std::uint64_t count = first.identity.shard.count;
+  Ledger ledger;
+  std::map<std::uint64_t, std::string> folder_of;
+  for (const auto& folder : folders) {
+    const ShardFile shard = read_shard_in(folder);
+    const auto [index, its_count] = shard.identity.shard;
+    if (shard.identity.fingerprint != first.identity.fingerprint || its_count != count) {
+      throw InputError(folder.string(),
+                       fmt::format("shard {}/{} is foreign: its {} differs from that of {}", index, its_count,
+                                   its_count != count ? "number of shards" : "study or data", folders[0].string()),
+                       "merge the shards of one study, split one way");
+    }
+    if (const auto [entry, is_new] = folder_of.try_emplace(index, folder.string()); !is_new) {
+      throw InputError(folder.string(), fmt::format("shard {}/{} is repeated: {} has it too", index, count, entry->second),
+                       "name each shard once");
+    }
+    unpack_units(shard.units, folder.string(), first.outline, ledger);
+  }
+  refuse_gaps(folder_of, count);
+  return score(first.outline, ledger);
+}
+
+}  // namespace cabsim

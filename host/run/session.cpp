@@ -1,0 +1,194 @@
+#include "host/run/session.hpp"
+
+#include <fmt/format.h>
+
+#include "cabsim/error.hpp"
+#include "host/output/publish.hpp"
+#include "host/run/crew.hpp"
+#include "host/run/machine.hpp"
+#include "host/stats/diagnosis.hpp"
+#include "host/stats/scoring.hpp"
+#include "host/support/text.hpp"
+
+namespace cabsim {
+namespace {
+
+class Session {
+ public:
+  Session(const Plan& plan, const RunOptions& options, const Backend& backend, Team& team, const std::optional<Shard>& shard)
+      : options_(options),
+        team_(team),
+        is_shard_(shard.has_value()),
+        identity_{plan.fingerprint, shard.value_or(Shard{})},
+        outline_(make_outline(plan)),
+        bench_{plan, outline_, backend, ledger_} {
+    ledger_.units.resize(outline_.unit_count());
+  }
+
+  std::optional<Results> run() {
+    double finished = leads() && !options_.out.empty() && open_folder() ? 1 : 0;
+    team_.sum({&finished, 1});
+    if (finished > 0) {
+      note(options_.out.string() + " is finished already: nothing was changed");
+      return leads() && !is_shard_ ? std::optional(load(options_.out)) : std::nullopt;
+    }
+    scatter();
+    ledger_.backends.insert(bench_.backend.name());
+    for (Outcome outcome = advance(); outcome != Outcome::finished; outcome = advance()) {
+      save_checkpoint();
+      if (outcome == Outcome::stopped) throw Stopped(stop_message());
+    }
+    gather();
+    return leads() ? finish() : std::nullopt;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  enum class Outcome : std::uint8_t { finished, paused, stopped };
+
+  [[nodiscard]] bool leads() const { return team_.rank() == 0; }
+
+  static double seconds_since(Clock::time_point time) { return std::chrono::duration<double>(Clock::now() - time).count(); }
+
+  void note(const std::string& text) const {
+    if (options_.on_note) options_.on_note(text);
+  }
+
+  [[nodiscard]] std::vector<UnitRange> share_of_rank(int rank) const {
+    return share_of(share_of(outline_.groups, identity_.shard.index, identity_.shard.count),
+                    static_cast<std::uint64_t>(rank), static_cast<std::uint64_t>(team_.size()));
+  }
+
+  [[nodiscard]] bool holds_this_run() const {
+    if (is_shard_) return folder_->has(files::shard) && read_shard(folder_->path(files::shard)).identity == identity_;
+    return folder_->has(files::results) && load(options_.out).fingerprint == identity_.fingerprint;
+  }
+
+  /// Reads the checkpoint if asked to. Returns whether nothing is left to do.
+  bool open_folder() {
+    folder_ = std::make_unique<OutputFolder>(options_.out);
+    if (options_.resume && folder_->has(files::checkpoint)) {
+      read_checkpoint(folder_->path(files::checkpoint), identity_, outline_, ledger_);
+      const Work work = work_in(outline_, ledger_, share_of(outline_.groups, identity_.shard.index, identity_.shard.count));
+      note(fmt::format("resuming at {:.1f}%", 100 * work.done / std::max(work.total, 1.0)));
+      return false;
+    }
+    if (options_.resume && holds_this_run()) return true;
+    if (!options_.force) folder_->refuse_if_used(options_.resume);
+    return false;
+  }
+
+  /// Gives each rank its units, and makes sure that all read the same study.
+  void scatter() {
+    for (int rank = 1; rank < team_.size(); ++rank) {
+      if (!leads() && rank != team_.rank()) continue;
+      std::string bytes = leads() ? identity_.fingerprint + pack_units(ledger_, share_of_rank(rank)) : "";
+      team_.pass(bytes, 0, rank);
+      if (leads()) continue;
+      if (!bytes.starts_with(identity_.fingerprint)) {
+        throw InputError(fmt::format("rank {}", rank), "its study or data differs from rank 0's",
+                         "put the same files on every machine");
+      }
+      unpack_units(std::string_view(bytes).substr(identity_.fingerprint.size()), "rank 0", outline_, ledger_);
+    }
+  }
+
+  void gather() {
+    for (int rank = 1; rank < team_.size(); ++rank) {
+      if (!leads() && rank != team_.rank()) continue;
+      std::string bytes = leads() ? "" : pack_units(ledger_, share_of_rank(rank));
+      team_.pass(bytes, rank, 0);
+      if (leads()) unpack_units(bytes, fmt::format("rank {}", rank), outline_, ledger_);
+    }
+  }
+
+  /// Runs jobs until they are finished, or a checkpoint is due. The ranks decide that together.
+  Outcome advance() {
+    const auto share = share_of_rank(team_.rank());
+    const Work work = work_in(outline_, ledger_, share);
+    const double played_before = bench_.rounds_played;
+    const auto began = Clock::now();
+    const auto tick = std::chrono::duration_cast<Clock::duration>(
+        std::chrono::duration<double>(std::min(0.1, options_.checkpoint_seconds)));
+    Crew crew(plan_jobs(bench_.plan, outline_, ledger_, share, bench_.backend), bench_);
+    while (true) {
+      const bool busy = !crew.wait_until(Clock::now() + tick);
+      const double played = bench_.rounds_played;
+      std::array<double, 4> totals{busy ? 1.0 : 0.0, played, work.done + played - played_before, work.total};
+      team_.sum(totals);
+      const double seconds = seconds_since(start_);
+      progress_ = {totals[2], totals[3], seconds, totals[1] / seconds};
+      const bool go_on = !options_.on_progress || options_.on_progress(progress_);
+      if (totals[0] == 0) return Outcome::finished;
+
+      // A checkpoint waits for some progress, so that even a very short period ends the run.
+      const bool due = folder_ && seconds_since(began) >= options_.checkpoint_seconds && (played > played_before || !busy);
+      const bool stop = !go_on || (options_.max_seconds && seconds >= *options_.max_seconds);
+      std::array<double, 2> votes{stop ? 1.0 : 0.0, due ? 1.0 : 0.0};
+      team_.sum(votes);
+      if (votes[0] == 0 && votes[1] == 0) continue;
+      crew.park();
+      return votes[0] > 0 ? Outcome::stopped : Outcome::paused;
+    }
+  }
+
+  void save_checkpoint() {
+    gather();
+    if (folder_) folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
+  }
+
+  [[nodiscard]] std::string stop_message() const {
+    return fmt::format("stopped at {:.1f}%{}", 100 * progress_.rounds_done / progress_.rounds_total,
+                       options_.out.empty() ? "" : ". Run the same command with --resume to go on");
+  }
+
+  std::optional<Results> finish() {
+    std::optional<Results> results;
+    if (!is_shard_) {
+      results = score(outline_, ledger_);
+      for (const std::string& text : summarize_warnings(std::span(results->warnings).subspan(bench_.plan.warnings.size()))) {
+        if (options_.on_warning) options_.on_warning(text);
+      }
+    }
+    if (!folder_) return results;
+    // Figures take a while to draw. A long run is made safe first.
+    if (seconds_since(start_) > std::min(10.0, options_.checkpoint_seconds)) {
+      folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
+    }
+    if (results) {
+      publish_results(*results, *folder_, options_.report, options_.on_warning);
+    } else {
+      folder_->publish(Replaces::everything, [&](const std::filesystem::path& stage) {
+        write_file(stage / files::shard, encode_shard(identity_, outline_, ledger_));
+      });
+    }
+    return results;
+  }
+
+  const RunOptions& options_;
+  Team& team_;
+  bool is_shard_;
+  Identity identity_;
+  Outline outline_;
+  Ledger ledger_;
+  Workbench bench_;
+  std::unique_ptr<OutputFolder> folder_;
+  Clock::time_point start_ = Clock::now();
+  Progress progress_{};
+};
+
+}  // namespace
+
+std::optional<Results> execute(const Plan& plan, const RunOptions& options, const Backend& backend, Team& team,
+                               const std::optional<Shard>& shard) {
+  if (!(options.checkpoint_seconds > 0) || (options.max_seconds && !(*options.max_seconds >= 0))) {
+    throw InputError("options", "a time is out of range", "give the checkpoint period and the time limit in positive seconds");
+  }
+  require_memory(plan, shard ? shard->count : 1);
+  for (const std::string& text : summarize_warnings(plan.warnings)) {
+    if (options.on_warning) options.on_warning(text);
+  }
+  return Session(plan, options, backend, team, shard).run();
+}
+
+}  // namespace cabsim

@@ -1,0 +1,22 @@
+// The warnings that only a run can give, and how warnings are shown.
+#pragma once
+
+#include "host/stats/outline.hpp"
+
+namespace cabsim {
+
+struct Symptoms {
+  double largest_feedback = 0;  ///< |g|/G
+  double last_scale = 0;        ///< the mean over seeds
+  std::int64_t capped = 0;
+  bool heavy_tail = false;
+  std::vector<double> mean_regrets;  ///< for each comparator, the origin first
+};
+
+void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms, Results& results);
+void diagnose_backends(const std::set<std::string>& backends, std::vector<Warning>& warnings);
+
+/// One text for each kind: its first message, and how many more cells have it.
+std::vector<std::string> summarize_warnings(std::span<const Warning> warnings);
+
+}  // namespace cabsim

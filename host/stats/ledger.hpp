@@ -1,0 +1,66 @@
+// What a run accumulates. A unit is one block of seeds of one cell. Units never affect each other,
+// and are combined in a fixed order, so it does not matter who computed which, or when.
+#pragma once
+
+#include <cmath>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "cabsim/math/moments.hpp"
+
+namespace cabsim {
+
+/// A finished unit's numbers, indexed [slot][seed]. Each simulated comparator's total loss follows.
+enum FinalSlot : std::uint8_t { final_unit_loss, final_overshoot, final_feedback, final_loss };
+
+struct Unit {
+  std::uint64_t rounds_done = 0;
+  /// Indexed [recorded round][track], in units of L. Track 0 is the learner's loss, track k that
+  /// less the loss of simulated comparator k, and the last track is the scale.
+  std::vector<math::Moments> curve;
+  /// Before the horizon: the state of each of the cell's programs. At the horizon: see FinalSlot.
+  std::vector<double> numbers;
+};
+
+struct Ledger {
+  std::vector<Unit> units;
+  std::set<std::string> backends;  ///< those that have contributed
+};
+
+struct UnitRange {
+  std::uint64_t first = 0;
+  std::uint64_t last = 0;  ///< one past the end
+
+  [[nodiscard]] bool holds(std::uint64_t unit) const { return unit >= first && unit < last; }
+};
+
+/// Part `index` of `count` equal parts of each range.
+inline std::vector<UnitRange> share_of(std::vector<UnitRange> ranges, std::uint64_t index, std::uint64_t count) {
+  for (UnitRange& range : ranges) {
+    const std::uint64_t size = range.last - range.first;
+    const auto start = [&](std::uint64_t i) { return range.first + size / count * i + size % count * i / count; };
+    range = {start(index), start(index + 1)};
+  }
+  return ranges;
+}
+
+inline std::size_t block_count(std::size_t seeds) { return (seeds + math::block_seeds - 1) / math::block_seeds; }
+
+inline std::size_t seeds_in_block(std::size_t seeds, std::size_t block) {
+  return std::min<std::size_t>(math::block_seeds, seeds - block * math::block_seeds);
+}
+
+/// Ten rounds to a decade, and the horizon.
+inline std::vector<std::uint64_t> recorded_rounds(std::uint64_t horizon) {
+  std::vector<std::uint64_t> rounds;
+  for (std::uint64_t decade = 1;; decade *= 10) {
+    for (const std::uint64_t hundredths : {100, 125, 160, 200, 250, 320, 400, 500, 630, 800}) {
+      const std::uint64_t round = std::min(decade * hundredths / 100, horizon);
+      if (rounds.empty() || round > rounds.back()) rounds.push_back(round);
+      if (round == horizon) return rounds;
+    }
+  }
+}
+
+}  // namespace cabsim

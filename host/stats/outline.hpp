@@ -1,0 +1,47 @@
+// All that turns a ledger into results. A shard stores it, so merging needs neither study nor data.
+#pragma once
+
+#include <array>
+
+#include "cabsim/results.hpp"
+#include "host/stats/ledger.hpp"
+
+namespace cabsim {
+
+struct Plan;
+
+struct RowOutline {
+  std::uint64_t track = 0;
+  std::array<double, 2> round_loss{};  ///< of a comparator that is not simulated: with e, and with −e
+  double gauge = 0;
+};
+
+struct CellOutline {
+  std::string label;
+  std::uint64_t horizon = 0;
+  std::uint64_t flip_every = 0;
+  std::uint64_t programs = 0;
+  std::uint64_t first_unit = 0;
+  std::uint64_t unit_stride = 0;
+  double lipschitz = 0;
+  double artificial_cap = 0;  ///< 0 where only the domain limits the scale
+  bool learns_scale = false;
+  bool splits_regret = false;
+  std::vector<RowOutline> rows;
+
+  [[nodiscard]] std::size_t unit(std::size_t block) const { return first_unit + block * unit_stride; }
+};
+
+struct Outline {
+  Results results;  ///< without what is measured
+  std::vector<CellOutline> cells;
+  /// Cells with the same dimension, horizon and data can share a batch. Their units lie together,
+  /// block after block.
+  std::vector<UnitRange> groups;
+
+  [[nodiscard]] std::size_t unit_count() const { return groups.back().last; }
+};
+
+Outline make_outline(const Plan& plan);
+
+}  // namespace cabsim

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "host/study/cell.hpp"
+
+namespace cabsim {
+
+/// A learner whose losses come from its caller.
+struct BlackBoxSpec {
+  std::size_t dimension = 0;
+  std::uint64_t horizon = 0;
+  std::uint64_t base_seed = 1;
+  std::uint32_t first_seed = 0;
+  double lipschitz = 0;
+  Program program;
+  std::vector<double> constants;
+};
+
+/// `settings` is an inline TOML table.
+BlackBoxSpec read_black_box(const std::string& settings);
+
+}  // namespace cabsim

@@ -1,0 +1,129 @@
+#include "host/study/comparator_list.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "host/data/optimum.hpp"
+#include "host/study/environment.hpp"
+#include "host/support/limits.hpp"
+#include "host/support/text.hpp"
+
+namespace cabsim {
+namespace {
+
+/// ℓ(norm·direction) without noise, while e has this sign.
+double noise_free_loss(const EnvironmentSpec& spec, double norm, const std::vector<double>& direction, double sign) {
+  double cosine = 0;
+  double squared_gap = 0;
+  for (std::size_t i = 0; i < direction.size(); ++i) {
+    const double along = sign * (*spec.direction)[i];
+    const double gap = norm * direction[i] - spec.target_norm * along;
+    cosine += direction[i] * along;
+    squared_gap += gap * gap;
+  }
+  if (spec.is_linear()) return -spec.lipschitz * spec.drift * norm * cosine;
+  const double lift = spec.kind == math::LossKind::smooth_distance ? 1 : 0;
+  return spec.lipschitz * norm * (norm - 2 * spec.target_norm * cosine) /
+         (std::sqrt(lift + squared_gap) + std::hypot(lift, spec.target_norm));
+}
+
+/// A list's items, or the one value that was given in place of a list.
+std::span<const Node> listed(const Node* node) {
+  if (node == nullptr) return {};
+  return node->kind == Node::Kind::list ? std::span(node->items) : std::span(node, 1);
+}
+
+}  // namespace
+
+std::size_t ComparatorReader::most_per_cell() const {
+  return 3 + listed(table_.find("norms")).size() + listed(table_.find("points")).size();
+}
+
+std::vector<Comparator> ComparatorReader::read(const Cell& cell) {
+  const EnvironmentSpec& environment = cell.environment;
+  std::vector<Comparator> all{{.name = "origin"}};
+  std::vector<double> along;
+  if (!environment.data) {
+    along = *environment.direction;
+    all.push_back(fixed_point(cell, "target", environment.target_norm, along));
+  } else if (const Node* wanted = table_.find("optimum"); wanted == nullptr || wanted->as_flag()) {
+    along = optimum(cell);
+    const double norm = normalize_vector(along);
+    all.push_back(fixed_point(cell, "optimum", norm, along));
+    if (norm == 0) along.clear();
+  }
+  saw_data_ = saw_data_ || environment.data;
+  if (environment.is_linear() && cell.learner.domain.bounded()) all.push_back(hindsight(cell));
+
+  std::set<double> seen;
+  for (const Node& item : listed(table_.find("norms"))) {
+    const double norm = item.as_number(0, limits::length);
+    if (!seen.insert(norm).second) item.refuse(item.spelling() + " is in the list twice", "remove one");
+    if (along.empty()) {
+      item.refuse("norms lie along the optimum, which is switched off or at the origin", "use points instead");
+    }
+    all.push_back(fixed_point(cell, fmt::format("norm_{}", norm), norm, along));
+  }
+  std::size_t number = 0;
+  for (const Node& item : listed(table_.find("points"))) {
+    item.expect(Node::Kind::list, "a list of points, such as [[1, 0], [0, 1]]");
+    std::vector<double> point = item.as_vector(environment.dimension, -limits::length, limits::length);
+    const double norm = normalize_vector(point);
+    all.push_back(fixed_point(cell, fmt::format("point_{}", ++number), norm, point));
+  }
+  return all;
+}
+
+void ComparatorReader::finish() const {
+  if (const Node* wanted = table_.find("optimum"); wanted != nullptr && !saw_data_) {
+    wanted->refuse("this key has no effect without a data file", "remove it");
+  }
+}
+
+Comparator ComparatorReader::fixed_point(const Cell& cell, std::string name, double norm,
+                                         const std::vector<double>& direction) {
+  Comparator comparator{.name = std::move(name), .norm = norm};
+  if (norm == 0) return comparator;
+  comparator.direction = directions_.add(direction).index;
+  comparator.gauge = norm * cell.learner.domain.gauge(direction);
+  comparator.in_domain = comparator.gauge <= cell.learner.domain.radius * (1 + 1e-9);
+  if (!cell.environment.needs_simulation()) {
+    comparator.round_loss = {noise_free_loss(cell.environment, norm, direction, 1),
+                             noise_free_loss(cell.environment, norm, direction, -1)};
+    return comparator;
+  }
+  Program& program = comparator.program.emplace(program_for(cell.environment, constants_));
+  program.recipe.method = math::Method::fixed_point;
+  program.recipe.fixed_direction = constants_.add(direction).offset;
+  program.parameters.tuning.v_max = norm;
+  return comparator;
+}
+
+Comparator ComparatorReader::hindsight(const Cell& cell) {
+  Program program = program_for(cell.environment, constants_);
+  program.recipe.method = math::Method::hindsight;
+  program.recipe.shape = cell.learner.program.recipe.shape;
+  program.recipe.semi_axes = cell.learner.program.recipe.semi_axes;
+  program.parameters.tuning.v_max = cell.learner.domain.radius;
+  return {.name = "hindsight", .norm = absent, .gauge = cell.learner.domain.radius, .program = program};
+}
+
+const std::vector<double>& ComparatorReader::optimum(const Cell& cell) {
+  const EnvironmentSpec& environment = cell.environment;
+  const Domain& domain = cell.learner.domain;
+  const auto [entry, is_new] =
+      optima_.try_emplace({environment.data.get(), environment.kind, domain.shape, domain.radius, domain.semi_axes});
+  if (!is_new) return entry->second;
+  const Optimum found = solve_optimum(*environment.data, environment.kind, domain);
+  entry->second = found.point;
+  notes_.push_back(fmt::format(
+      "optimum of {} on {} ({}): mean loss {:.6f} at norm {:.6g}, within {:.1e} of the least{}",
+      environment.loss, printable(environment.data_name),
+      domain.bounded() ? fmt::format("{} of radius {:g}", domain.name, domain.radius) : domain.name,
+      found.mean_loss, Domain{}.gauge(found.point), found.gap,
+      found.substitute.empty() ? "" : ". " + found.substitute));
+  return entry->second;
+}
+
+}  // namespace cabsim

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "host/study/cell.hpp"
+#include "host/study/node.hpp"
+#include "host/study/vector_pool.hpp"
+
+namespace cabsim {
+
+/// Lists each cell's comparators. Each optimum is solved once.
+class ComparatorReader {
+ public:
+  ComparatorReader(const Node& table, VectorPool& constants, std::vector<std::string>& notes)
+      : table_(table), constants_(constants), notes_(notes) {}
+
+  /// An upper bound on a cell's comparators.
+  [[nodiscard]] std::size_t most_per_cell() const;
+  std::vector<Comparator> read(const Cell& cell);
+  /// Refuses `optimum` if no cell had a data file.
+  void finish() const;
+
+  [[nodiscard]] std::vector<std::vector<double>> directions() const { return directions_.vectors(); }
+
+ private:
+  Comparator fixed_point(const Cell& cell, std::string name, double norm, const std::vector<double>& direction);
+  Comparator hindsight(const Cell& cell);
+  const std::vector<double>& optimum(const Cell& cell);
+
+  const Node& table_;
+  VectorPool& constants_;
+  std::vector<std::string>& notes_;
+  VectorPool directions_;
+  bool saw_data_ = false;
+  std::map<std::tuple<const Dataset*, math::LossKind, math::Shape, double, std::vector<double>>,
+           std::vector<double>>
+      optima_;
+};
+
+}  // namespace cabsim

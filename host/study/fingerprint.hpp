@@ -1,0 +1,13 @@
+#pragma once
+
+#include "host/study/node.hpp"
+#include "host/study/plan.hpp"
+
+namespace cabsim {
+
+/// A hash of all that decides the results: the resolved settings and the data's values. Comments,
+/// spelling and paths do not enter, and nor does anything that a math library rounds, so that a
+/// run can move between machines.
+std::string fingerprint_of(const Plan& plan, const Node& comparators);
+
+}  // namespace cabsim

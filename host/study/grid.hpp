@@ -1,0 +1,45 @@
+// The product of a study's axes, walked one combination at a time.
+#pragma once
+
+#include <functional>
+
+#include "host/study/node.hpp"
+
+namespace cabsim {
+
+/// One value for each key. It remembers the keys that were asked for, so that a key with no
+/// effect can be reported.
+class Combination {
+ public:
+  struct Entry {
+    const Node* written;  ///< the value, or the axis that it is on
+    const Node* value;
+    bool used = false;
+  };
+
+  explicit Combination(std::vector<Entry> entries) : entries_(std::move(entries)) {}
+
+  /// Null if the key was not given.
+  const Node* get(std::string_view key);
+  /// `table` is where the key is missing from.
+  const Node& require(std::string_view key, const Node& table, const std::string& example);
+  double number(std::string_view key, double fallback, double least, double most);
+  /// The first choice is the default.
+  std::string choice(std::string_view key, const std::vector<std::string>& choices);
+
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+
+ private:
+  std::vector<Entry> entries_;
+};
+
+bool is_axis(const Node& written);
+
+/// How many combinations the values have.
+double grid_size(const std::vector<const Node*>& written);
+
+/// The last axis varies fastest.
+void each_combination(const std::vector<const Node*>& written,
+                      const std::function<void(Combination&)>& visit);
+
+}  // namespace cabsim

@@ -1,0 +1,162 @@
+#include "host/study/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "host/study/advice.hpp"
+#include "host/study/comparator_list.hpp"
+#include "host/study/document.hpp"
+#include "host/study/environment.hpp"
+#include "host/study/fingerprint.hpp"
+#include "host/study/learner_spec.hpp"
+#include "host/support/limits.hpp"
+#include "host/support/text.hpp"
+
+namespace cabsim {
+namespace {
+
+class Planner {
+ public:
+  explicit Planner(const Study& study) : plan_{.study = study}, root_(read_document(study)) {}
+
+  Plan make() {
+    read_top();
+    ComparatorReader comparators(*root_.find("comparators"), constants_, plan_.notes);
+    refuse_if_too_large(comparators.most_per_cell());
+    EnvironmentReader environments(plan_.study, root_, plan_.precision, plan_.notes);
+    for (const Node& table : learners()) add_cells(table, environments);
+    report_idle_keys();
+    for (Cell& cell : plan_.cells) cell.comparators = comparators.read(cell);
+    comparators.finish();
+    plan_.constants = std::make_shared<const Numbers>(constants_.values());
+    plan_.directions = comparators.directions();
+    plan_.warnings = advise(plan_.cells, plan_.seeds);
+    plan_.fingerprint = fingerprint_of(plan_, *root_.find("comparators"));
+    return std::move(plan_);
+  }
+
+ private:
+  struct Usage {
+    const Node* written;
+    bool used = false;
+    std::string idle_in;  ///< a kind of cell on which the key has no effect
+  };
+
+  [[nodiscard]] const std::vector<Node>& learners() const { return root_.find("learner")->items; }
+
+  void read_top() {
+    const Node* name = root_.find("name");
+    plan_.name = name != nullptr ? name->as_text() : std::filesystem::path(plan_.study.origin()).stem().string();
+    const Node* seeds = root_.find("seeds");
+    plan_.seeds = seeds != nullptr ? static_cast<std::uint32_t>(seeds->as_count(1, limits::seeds)) : 1024;
+    const Node* base_seed = root_.find("base_seed");
+    plan_.base_seed = base_seed != nullptr ? base_seed->as_count(0, INT64_MAX) : 1;
+    const Node* precision = root_.find("precision");
+    if (precision != nullptr && precision->as_choice({"float32", "float64"}) == "float64") {
+      plan_.precision = Precision::float64;
+    }
+  }
+
+  /// The keys that a learner's cells depend on.
+  [[nodiscard]] std::vector<const Node*> keys_of(const Node& learner) const {
+    std::vector<const Node*> written;
+    for (const Node& node : learner.items) {
+      if (node.key != "name") written.push_back(&node);
+    }
+    for (const Node& node : root_.find("environment")->items) written.push_back(&node);
+    for (const char* key : {"dimension", "horizon"}) {
+      if (const Node* node = root_.find(key)) written.push_back(node);
+    }
+    return written;
+  }
+
+  void refuse_if_too_large(std::size_t rows_per_cell) const {
+    double cells = 0;
+    for (const Node& table : learners()) cells += grid_size(keys_of(table));
+    if (cells > limits::cells) {
+      root_.refuse(fmt::format("the axes give {:g} cells, over the limit of {}", cells, limits::cells),
+                   "shorten the lists, or split the study");
+    }
+    if (cells * static_cast<double>(rows_per_cell) > limits::summary_rows) {
+      root_.refuse(fmt::format("cells × comparators is over the limit of {}", limits::summary_rows),
+                   "shorten the lists, or split the study");
+    }
+  }
+
+  /// The given name, or else the algorithm's, numbered if an earlier learner has taken it.
+  std::string name_learner(const Node& table, const std::string& algorithm) {
+    const Node* given = table.find("name");
+    std::string name = given != nullptr ? given->as_text() : algorithm;
+    if (given != nullptr && trim(name).empty()) given->refuse("the name is empty", "give one, or remove the key");
+    while (owner_of_name_.try_emplace(lowercase(name), &table).first->second != &table) {
+      if (given != nullptr) given->refuse("an earlier learner has this name", "give each learner its own");
+      name += fmt::format("-{}", &table - learners().data() + 1);
+    }
+    return name;
+  }
+
+  void add_cells(const Node& table, EnvironmentReader& environments) {
+    std::set<std::vector<const Node*>> seen;
+    each_combination(keys_of(table), [&](Combination& keys) {
+      Cell cell;
+      cell.horizon = keys.require("horizon", root_, "horizon = 100_000").as_count(1, limits::horizon);
+      cell.environment = environments.read(keys);
+      cell.learner = read_learner(keys, {table, cell.environment, cell.horizon, plan_.study.plugins(), constants_},
+                                  program_for(cell.environment, constants_));
+      cell.label = cell.learner.name = name_learner(table, cell.learner.algorithm);
+      if (seen.insert(record_usage(keys, cell)).second) plan_.cells.push_back(std::move(cell));
+    });
+  }
+
+  /// Returns the values that had an effect: combinations that agree on them are one cell.
+  std::vector<const Node*> record_usage(const Combination& keys, Cell& cell) {
+    std::vector<const Node*> effective;
+    for (const auto& [written, value, used] : keys.entries()) {
+      auto usage = std::ranges::find(usages_, written, &Usage::written);
+      if (usage == usages_.end()) usage = usages_.insert(usage, {written});
+      if (!used) {
+        if (usage->idle_in.empty()) usage->idle_in = describe_kind(cell);
+        continue;
+      }
+      usage->used = true;
+      effective.push_back(value);
+      if (!is_axis(*written) || written->items.size() == 1) continue;
+      const std::string text = written->key == "delta" ? cell.learner.delta_schedule : value->spelling();
+      cell.axes.emplace_back(written->key, text);
+      cell.label += fmt::format(", {} = {}", written->key, text);
+    }
+    return effective;
+  }
+
+  static std::string describe_kind(const Cell& cell) {
+    return fmt::format("algorithm \"{}\" with domain \"{}\" and loss \"{}\"{}", cell.learner.algorithm,
+                       cell.learner.domain.name, cell.environment.loss,
+                       cell.environment.data ? " from a data file" : "");
+  }
+
+  void report_idle_keys() {
+    for (const Usage& usage : usages_) {
+      if (!usage.used) {
+        usage.written->refuse("this key has no effect on " + usage.idle_in,
+                              "remove it, or choose what it applies to (docs/studies.md lists that)");
+      }
+      if (!usage.idle_in.empty()) {
+        plan_.notes.push_back(fmt::format("{} has no effect on {}, and applies to the other cells",
+                                          usage.written->key, usage.idle_in));
+      }
+    }
+  }
+
+  Plan plan_;
+  Node root_;
+  VectorPool constants_;
+  std::vector<Usage> usages_;
+  std::map<std::string, const Node*> owner_of_name_;
+};
+
+}  // namespace
+
+Plan make_plan(const Study& study) { return Planner(study).make(); }
+
+}  // namespace cabsim

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "cabsim/results.hpp"
+#include "cabsim/study.hpp"
+#include "host/study/cell.hpp"
+
+namespace cabsim {
+
+/// A study, checked and resolved: all that a run needs.
+struct Plan {
+  Study study;
+  std::string name;
+  std::uint32_t seeds = 0;
+  std::uint64_t base_seed = 0;
+  Precision precision = Precision::float32;
+  std::vector<Cell> cells;
+  std::shared_ptr<const Numbers> constants;
+  std::vector<std::vector<double>> directions;
+  std::vector<std::string> notes;
+  std::vector<Warning> warnings;  ///< those that are known in advance
+  std::string fingerprint;
+};
+
+/// Throws InputError.
+Plan make_plan(const Study& study);
+
+}  // namespace cabsim

@@ -1,0 +1,47 @@
+#include "host/support/process.hpp"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstring>
+
+namespace cabsim {
+
+ProcessResult run_process(std::vector<std::string> command, const std::filesystem::path& folder) {
+  std::vector<char*> arguments;
+  arguments.reserve(command.size() + 1);
+  for (std::string& word : command) arguments.push_back(word.data());
+  arguments.push_back(nullptr);
+  std::array<int, 2> channel{};
+  if (pipe2(channel.data(), O_CLOEXEC) != 0) return {1, std::strerror(errno)};
+  const pid_t child = fork();
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    dup2(channel[1], STDOUT_FILENO);
+    dup2(channel[1], STDERR_FILENO);
+    if (chdir(folder.c_str()) == 0) execvp(arguments[0], arguments.data());
+    _exit(ProcessResult::not_found);
+  }
+  ProcessResult result{1, child < 0 ? std::strerror(errno) : ""};
+  close(channel[1]);
+  std::array<char, 4096> chunk{};
+  for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);) {
+    count = read(channel[0], chunk.data(), chunk.size());
+    if (count > 0) result.output.append(chunk.data(), static_cast<std::size_t>(count));
+  }
+  close(channel[0]);
+  if (child < 0) return result;
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  result.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  return result;
+}
+
+}  // namespace cabsim

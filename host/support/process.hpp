@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace cabsim {
+
+struct ProcessResult {
+  static constexpr int not_found = 127;
+
+  int status = 0;      ///< 128 + the signal, if one ended it
+  std::string output;  ///< both streams
+};
+
+/// Runs a program from the PATH in `folder`, without a shell. It dies if this process does.
+ProcessResult run_process(std::vector<std::string> command, const std::filesystem::path& folder);
+
+}  // namespace cabsim
