@@ -23,8 +23,15 @@ if(CABSIM_CUDA)
   check_language(CUDA)
   if(CMAKE_CUDA_COMPILER)
     if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
-      # One pass of the front end. The driver compiles this for the GPU that it finds, once.
-      set(CMAKE_CUDA_ARCHITECTURES 75-virtual)
+      # Code for the GPUs that are here. Without any, PTX that a driver compiles for its own GPU.
+      execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                      OUTPUT_VARIABLE found ERROR_QUIET RESULT_VARIABLE failed)
+      string(REPLACE "." "" found "${found}")
+      string(REGEX MATCHALL "(7[5-9]|[89][0-9]|1[0-9][0-9])" CMAKE_CUDA_ARCHITECTURES "${found}")
+      list(REMOVE_DUPLICATES CMAKE_CUDA_ARCHITECTURES)
+      if(failed OR NOT CMAKE_CUDA_ARCHITECTURES)
+        set(CMAKE_CUDA_ARCHITECTURES 75-virtual)
+      endif()
     endif()
     enable_language(CUDA)
     find_package(CUDAToolkit 12 REQUIRED)

@@ -22,6 +22,11 @@ target_link_libraries(cabsim_cuda PRIVATE cabsim_internal)
 if(CABSIM_STRICT)
   target_compile_options(cabsim_cuda PRIVATE -Werror=all-warnings)
 endif()
+if(CABSIM_TESTS)
+  # Tests read the PTX, and assemble it to count registers.
+  file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/ptx)
+  target_compile_options(cabsim_cuda PRIVATE --keep --keep-dir=${CMAKE_CURRENT_BINARY_DIR}/ptx)
+endif()
 
 string(REGEX MATCHALL "[0-9]+" capabilities "${CMAKE_CUDA_ARCHITECTURES}")
 list(SORT capabilities COMPARE NATURAL)

@@ -13,7 +13,8 @@
 namespace cabsim {
 namespace {
 
-constexpr Seal learner_seal{"CABSIMLN", 1, "saved learner", "restore the bytes exactly as `save` gave them"};
+constexpr Seal learner_seal{"CABSIMLN", 1, "saved learner",
+                            "restore the bytes exactly as `save` gave them"};
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// Writes down the point, and answers with a loss that is already divided by L.
@@ -32,7 +33,8 @@ struct BlackBoxOracle {
 
 class LearnerBatch::State {
  public:
-  State(std::string text, std::size_t count) : settings(std::move(text)), spec(read_black_box(settings)) {
+  State(std::string text, std::size_t count)
+      : settings(std::move(text)), spec(read_black_box(settings)) {
     const std::size_t slots = state_slots(spec.program.recipe, static_cast<int>(spec.dimension));
     if (count < 1 || count > limits::data_values / slots) {
       throw InputError("Learner: instances", fmt::format("{} is out of range", count),
@@ -56,21 +58,25 @@ class LearnerBatch::State {
     math::State<double> scalars{};
     std::memcpy(&scalars, work_.data(), sizeof scalars);
     std::array<double*, 4> vectors{};
-    for (std::size_t i = 0; i < vectors.size(); ++i) vectors.at(i) = &work_[math::scalar_slots + i * spec.dimension];
+    for (std::size_t i = 0; i < vectors.size(); ++i)
+      vectors.at(i) = &work_[math::scalar_slots + i * spec.dimension];
 
     using Space = math::LoopSpace<double>;
     using Generator = math::Philox<std::uint32_t>;
     const Space space{{}, static_cast<int>(spec.dimension)};
-    const Generator generator(spec.base_seed, spec.first_seed + static_cast<std::uint32_t>(instance));
+    const Generator generator(spec.base_seed,
+                              spec.first_seed + static_cast<std::uint32_t>(instance));
     math::FreshDraws<Space, Generator> draws{space, generator, {}, vectors[3], vectors[3], rounds};
     math::Parameters<double> parameters = spec.program.parameters;
     parameters.v_min = floors[instance];
-    const math::Instance<Space> self{space, spec.program.recipe, parameters, spec.constants.data(),
-                                     scalars, vectors[0], vectors[1], vectors[2]};
+    const math::Instance<Space> self{
+        space,   spec.program.recipe, parameters, spec.constants.data(),
+        scalars, vectors[0],          vectors[1], vectors[2]};
     const BlackBoxOracle oracle{point(instance), loss.value_or(0)};
     if (rounds == 0) self.start();
     math::visit_learner(spec.program.recipe, [&]<class Method>(Method /*learner*/) {
-      if constexpr (Method::method == math::Method::convex || Method::method == math::Method::linear) {
+      if constexpr (Method::method == math::Method::convex ||
+                    Method::method == math::Method::linear) {
         Method::play_round(self, draws, oracle, rounds + 1);
       }
     });
@@ -82,19 +88,24 @@ class LearnerBatch::State {
 
   /// (ℓ(w) − ℓ(0))/L. What exceeds the Lipschitz bound only by rounding is clipped to it.
   double checked_loss(std::size_t instance, double loss, double at_origin) {
-    const auto place = [&] { return floors.size() > 1 ? fmt::format("tell: instance {}", instance) : "tell"; };
+    const auto place = [&] {
+      return floors.size() > 1 ? fmt::format("tell: instance {}", instance) : "tell";
+    };
     if (!std::isfinite(loss) || !std::isfinite(at_origin)) {
-      throw InputError(place(), fmt::format("the loss {} or its value {} at the origin is not finite", loss, at_origin),
-                       "tell a finite loss for the same point");
+      throw InputError(
+          place(),
+          fmt::format("the loss {} or its value {} at the origin is not finite", loss, at_origin),
+          "tell a finite loss for the same point");
     }
     const double norm = Domain{}.gauge(point(instance));
     const double rounding = 8 * epsilon * (std::abs(at_origin) + spec.lipschitz);
     if (std::abs(loss - at_origin) > spec.lipschitz * norm * (1 + 1e-6) + rounding) {
-      throw InputError(place(),
-                       fmt::format("|ℓ(w) − ℓ(0)| = {:.6g} is above lipschitz·‖w‖ = {:.6g}", std::abs(loss - at_origin),
-                                   spec.lipschitz * norm),
-                       "pass ℓ(0) if it is not 0, without subtracting it yourself, or state a larger lipschitz. "
-                       "For a loss with few digits, set a larger v_min");
+      throw InputError(
+          place(),
+          fmt::format("|ℓ(w) − ℓ(0)| = {:.6g} is above lipschitz·‖w‖ = {:.6g}",
+                      std::abs(loss - at_origin), spec.lipschitz * norm),
+          "pass ℓ(0) if it is not 0, without subtracting it yourself, or state a larger lipschitz. "
+          "For a loss with few digits, set a larger v_min");
     }
     return std::clamp((loss - at_origin) / spec.lipschitz, -norm, norm);
   }
@@ -102,7 +113,8 @@ class LearnerBatch::State {
   /// Keeps later plays so far from the origin that ℓ(w) − ℓ(0) has about four digits.
   void raise_floor(std::size_t instance, double at_origin) {
     const double needed = 1e4 * epsilon * std::abs(at_origin) / spec.lipschitz;
-    floors[instance] = std::max(floors[instance], std::min(needed, spec.program.parameters.tuning.v_max));
+    floors[instance] =
+        std::max(floors[instance], std::min(needed, spec.program.parameters.tuning.v_max));
   }
 
   std::string settings;
@@ -120,7 +132,8 @@ class LearnerBatch::State {
 LearnerBatch::LearnerBatch(const Settings& settings, std::size_t instances)
     : state_(std::make_unique<State>(Setting::table(settings).toml(), instances)) {}
 LearnerBatch::LearnerBatch(std::unique_ptr<State> state) : state_(std::move(state)) {}
-LearnerBatch::LearnerBatch(const LearnerBatch& other) : state_(std::make_unique<State>(*other.state_)) {}
+LearnerBatch::LearnerBatch(const LearnerBatch& other)
+    : state_(std::make_unique<State>(*other.state_)) {}
 LearnerBatch::~LearnerBatch() = default;
 
 LearnerBatch& LearnerBatch::operator=(const LearnerBatch& other) {
@@ -135,7 +148,8 @@ std::uint64_t LearnerBatch::rounds() const { return state_->rounds; }
 std::span<const double> LearnerBatch::ask() {
   if (state_->asked) throw InputError("ask", "the last point still has no loss", "call tell first");
   if (rounds() == state_->spec.horizon) {
-    throw InputError("ask", fmt::format("all {} of the horizon are played", count_of(rounds(), "round")),
+    throw InputError("ask",
+                     fmt::format("all {} of the horizon are played", count_of(rounds(), "round")),
                      "make a learner with a longer horizon: its steps are tuned to it");
   }
   for (std::size_t i = 0; i < instances(); ++i) state_->play(i, std::nullopt);
@@ -144,16 +158,23 @@ std::span<const double> LearnerBatch::ask() {
 }
 
 void LearnerBatch::tell(std::span<const double> losses, std::span<const double> at_origin) {
-  if (!state_->asked) throw InputError("tell", "no point is waiting for its loss", "call ask first");
+  if (!state_->asked)
+    throw InputError("tell", "no point is waiting for its loss", "call ask first");
   if (losses.size() != instances() || (at_origin.size() > 1 && at_origin.size() != instances())) {
-    throw InputError("tell",
-                     fmt::format("got {} for {}", count_of(losses.size() != instances() ? losses.size() : at_origin.size(), "value"),
-                                 count_of(instances(), "instance")),
-                     "give one for each");
+    throw InputError(
+        "tell",
+        fmt::format(
+            "got {} for {}",
+            count_of(losses.size() != instances() ? losses.size() : at_origin.size(), "value"),
+            count_of(instances(), "instance")),
+        "give one for each");
   }
-  const auto origin = [&](std::size_t i) { return at_origin.empty() ? 0 : at_origin[i % at_origin.size()]; };
+  const auto origin = [&](std::size_t i) {
+    return at_origin.empty() ? 0 : at_origin[i % at_origin.size()];
+  };
   std::vector<double> checked(instances());
-  for (std::size_t i = 0; i < instances(); ++i) checked[i] = state_->checked_loss(i, losses[i], origin(i));
+  for (std::size_t i = 0; i < instances(); ++i)
+    checked[i] = state_->checked_loss(i, losses[i], origin(i));
   for (std::size_t i = 0; i < instances(); ++i) {
     state_->play(i, checked[i]);
     state_->raise_floor(i, origin(i));
@@ -164,7 +185,8 @@ void LearnerBatch::tell(std::span<const double> losses, std::span<const double> 
 
 std::string LearnerBatch::save() const {
   Archive archive;
-  archive.write(state_->settings, state_->floors, state_->rounds, state_->asked, state_->numbers, state_->points);
+  archive.write(state_->settings, state_->floors, state_->rounds, state_->asked, state_->numbers,
+                state_->points);
   return seal(learner_seal, archive.take());
 }
 

@@ -16,7 +16,7 @@ Results run(const Study& study, const RunOptions& options) {
   for (const std::string& note : notes) {
     if (options.on_note) options.on_note(note);
   }
-  return execute(plan, options, *backend, alone).value();  // NOLINT(*-optional-access): no shard, and rank 0
+  return execute(plan, options, *backend, alone).value();
 }
 
 }  // namespace cabsim

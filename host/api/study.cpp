@@ -21,8 +21,8 @@ std::string toml_string(std::string_view text) {
 }
 
 std::string toml_entry(const std::pair<std::string, Setting>& entry) {
-  const bool bare = !entry.first.empty() &&
-                    entry.first.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") == std::string::npos;
+  const bool bare = !entry.first.empty() && entry.first.find_first_not_of(
+                                                "abcdefghijklmnopqrstuvwxyz_") == std::string::npos;
   return (bare ? entry.first : toml_string(entry.first)) + " = " + entry.second.toml();
 }
 
@@ -43,7 +43,8 @@ Setting Setting::list(const std::vector<Setting>& items) {
 
 Setting Setting::table(const Settings& entries) {
   Setting result;
-  for (const auto& entry : entries) result.toml_ += (result.toml_.empty() ? "" : ", ") + toml_entry(entry);
+  for (const auto& entry : entries)
+    result.toml_ += (result.toml_.empty() ? "" : ", ") + toml_entry(entry);
   result.toml_ = "{" + result.toml_ + "}";
   return result;
 }
@@ -60,7 +61,9 @@ Study Study::parse(std::string text, std::filesystem::path directory, std::strin
   return study;
 }
 
-Study& Study::set(const std::string& key, const Setting& value) { return set(key + "=" + value.toml()); }
+Study& Study::set(const std::string& key, const Setting& value) {
+  return set(key + "=" + value.toml());
+}
 
 Study& Study::set(std::string assignment) {
   overrides_.push_back(std::move(assignment));

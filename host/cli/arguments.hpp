@@ -5,7 +5,12 @@
 
 namespace cabsim {
 
-enum ExitStatus : std::uint8_t { exit_done = 0, exit_failed = 1, exit_bad_input = 2, exit_stopped = 75 };
+enum ExitStatus : std::uint8_t {
+  exit_done = 0,
+  exit_failed = 1,
+  exit_bad_input = 2,
+  exit_stopped = 75
+};
 
 /// What the command line said. Each command reads its own part.
 struct Arguments {

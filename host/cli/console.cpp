@@ -31,10 +31,11 @@ void Console::show(const Progress& progress) {
   if (!draws_bar_ || !(progress.rounds_per_second > 0)) return;
   constexpr std::size_t width = 30;
   const double share = progress.rounds_done / progress.rounds_total;
-  std::cerr << fmt::format("\r[{:<{}}] {:3.0f}%  {:.2e} rounds/s  {} left\033[K",
-                           std::string(static_cast<std::size_t>(share * width), '#'), width, 100 * share,
-                           progress.rounds_per_second,
-                           format_duration((progress.rounds_total - progress.rounds_done) / progress.rounds_per_second));
+  std::cerr << fmt::format(
+      "\r[{:<{}}] {:3.0f}%  {:.2e} rounds/s  {} left\033[K",
+      std::string(static_cast<std::size_t>(share * width), '#'), width, 100 * share,
+      progress.rounds_per_second,
+      format_duration((progress.rounds_total - progress.rounds_done) / progress.rounds_per_second));
   bar_is_shown_ = true;
 }
 
@@ -42,7 +43,8 @@ void print_summary(const Results& results) {
   constexpr std::size_t most_rows = 200;
   std::cout << summary_table(results, most_rows).aligned();
   if (results.summary.rows() > most_rows) {
-    std::cout << "… and " << count_of(results.summary.rows() - most_rows, "more row") << " in summary.csv\n";
+    std::cout << "… and " << count_of(results.summary.rows() - most_rows, "more row")
+              << " in summary.csv\n";
   }
   std::cout.flush();
 }

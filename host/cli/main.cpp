@@ -12,7 +12,9 @@ namespace cabsim {
 namespace {
 
 void add_overrides(CLI::App& command, Arguments& arguments) {
-  command.add_option("--set", arguments.overrides, "Change a key, such as seeds=64 or learner.delta=0.1")
+  command
+      .add_option("--set", arguments.overrides,
+                  "Change a key, such as seeds=64 or learner.delta=0.1")
       ->type_name("KEY=VALUE")
       ->expected(1)
       ->allow_extra_args(false)
@@ -20,15 +22,24 @@ void add_overrides(CLI::App& command, Arguments& arguments) {
 }
 
 void add_output(CLI::App& command, Arguments& arguments, const std::string& help) {
-  command.add_option_function<std::string>("--out", [&](const std::string& path) { arguments.run.out = path; }, help)->type_name("DIR");
-  command.add_flag("--force", arguments.run.force, "Replace existing results, once the new ones are ready");
-  command.add_flag_callback("--no-report", [&] { arguments.run.report = false; }, "Skip report.html and the figures");
+  command
+      .add_option_function<std::string>(
+          "--out", [&](const std::string& path) { arguments.run.out = path; }, help)
+      ->type_name("DIR");
+  command.add_flag("--force", arguments.run.force,
+                   "Replace existing results, once the new ones are ready");
+  command.add_flag_callback(
+      "--no-report", [&] { arguments.run.report = false; }, "Skip report.html and the figures");
   command.add_flag("--quiet", arguments.quiet, "Show only results, warnings and errors");
 }
 
 void add_hardware(CLI::App& command, Arguments& arguments) {
-  command.add_option("--backend", arguments.run.backend, "Where to run (auto: a GPU if there is one)")->type_name("auto|cpu|cuda");
-  command.add_option("--threads", arguments.run.threads, "CPU threads (default: every usable core)")->type_name("N");
+  command
+      .add_option("--backend", arguments.run.backend, "Where to run (auto: a GPU if there is one)")
+      ->type_name("auto|cpu|cuda");
+  command
+      .add_option("--threads", arguments.run.threads, "CPU threads (default: every usable core)")
+      ->type_name("N");
 }
 
 void describe(CLI::App& app, Arguments& arguments) {
@@ -42,12 +53,18 @@ void describe(CLI::App& app, Arguments& arguments) {
   add_hardware(run, arguments);
   add_overrides(run, arguments);
   run.add_flag("--resume", arguments.run.resume, "Go on from the checkpoint, if there is one");
-  run.add_option_function<double>("--max-time", [&](double seconds) { arguments.run.max_seconds = seconds; },
-                                  "Stop with a checkpoint after this long")->type_name("SECONDS");
-  run.add_option("--checkpoint-every", arguments.run.checkpoint_seconds, "The time between checkpoints (default: 60)")->type_name("SECONDS");
-  run.add_option("--shard", arguments.shard, "Run part I of N, from 0, for `cabsim merge`")->type_name("I/N");
+  run.add_option_function<double>(
+         "--max-time", [&](double seconds) { arguments.run.max_seconds = seconds; },
+         "Stop with a checkpoint after this long")
+      ->type_name("SECONDS");
+  run.add_option("--checkpoint-every", arguments.run.checkpoint_seconds,
+                 "The time between checkpoints (default: 60)")
+      ->type_name("SECONDS");
+  run.add_option("--shard", arguments.shard, "Run part I of N, from 0, for `cabsim merge`")
+      ->type_name("I/N");
 
-  CLI::App& check = *app.add_subcommand("check", "Show a study's cells, parameters and warnings, and run nothing");
+  CLI::App& check = *app.add_subcommand(
+      "check", "Show a study's cells, parameters and warnings, and run nothing");
   check.add_option("STUDY", arguments.study, "A TOML file")->required();
   add_overrides(check, arguments);
 
@@ -56,7 +73,8 @@ void describe(CLI::App& app, Arguments& arguments) {
   add_output(merge, arguments, "Where results go");
   merge.get_option("--out")->required();
 
-  CLI::App& report = *app.add_subcommand("report", "Draw the report and the figures again from results.h5");
+  CLI::App& report =
+      *app.add_subcommand("report", "Draw the report and the figures again from results.h5");
   report.add_option("DIR", arguments.folders, "A folder of results")->required()->expected(1);
 
   CLI::App& reproduce = *app.add_subcommand("reproduce", "Measure the paper's table of rates");
@@ -79,8 +97,9 @@ int dispatch(int argc, char** argv, std::unique_ptr<Team>& team) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
     const auto commands = app.get_subcommands();
-    throw InputError("command line", printable(error.what()),
-                     "see `cabsim " + (commands.empty() ? "" : commands.front()->get_name() + " ") + "--help`");
+    throw InputError(
+        "command line", printable(error.what()),
+        "see `cabsim " + (commands.empty() ? "" : commands.front()->get_name() + " ") + "--help`");
   }
   if (app.got_subcommand("run")) {
     team = join_team();
@@ -118,7 +137,10 @@ int main(int argc, char** argv) {
   } catch (const InputError& error) {
     return fail(*team, error.what(), exit_bad_input);
   } catch (const std::bad_alloc&) {
-    return fail(*team, "out of memory\n  fix: use fewer threads, seeds or cells, or split the study with --shard", exit_failed);
+    return fail(
+        *team,
+        "out of memory\n  fix: use fewer threads, seeds or cells, or split the study with --shard",
+        exit_failed);
   } catch (const std::exception& error) {
     return fail(*team, error.what(), exit_failed);
   }

@@ -25,7 +25,8 @@ int merge_command(const Arguments& arguments) {
   if (!arguments.run.force) folder.refuse_if_used(false);
   Console console(arguments.quiet);
   for (const std::string& text : summarize_warnings(results.warnings)) console.warn(text);
-  publish_results(results, folder, arguments.run.report, [&](const std::string& text) { console.warn(text); });
+  publish_results(results, folder, arguments.run.report,
+                  [&](const std::string& text) { console.warn(text); });
   print_summary(results);
   console.note("wrote " + arguments.run.out.string());
   return exit_done;
@@ -34,10 +35,13 @@ int merge_command(const Arguments& arguments) {
 int report_command(const Arguments& arguments) {
   const std::filesystem::path given = arguments.folders.at(0);
   const Results results = load(given);
-  OutputFolder folder(std::filesystem::is_directory(given) ? given : std::filesystem::absolute(given).parent_path());
+  OutputFolder folder(std::filesystem::is_directory(given)
+                          ? given
+                          : std::filesystem::absolute(given).parent_path());
   folder.publish(Replaces::report, [&](const std::filesystem::path& stage) {
     // Old figures are worth more than none.
-    if (const std::string trouble = write_report(results, stage); !trouble.empty()) throw Error(trouble);
+    if (const std::string trouble = write_report(results, stage); !trouble.empty())
+      throw Error(trouble);
   });
   std::cout << folder.path(files::report).string() << '\n';
   return exit_done;
@@ -63,11 +67,15 @@ int devices_command(const Arguments& arguments) {
     const cuda::Device& device = inventory.devices[i];
     std::cout << fmt::format("cuda {}: {}, sm_{}, {}\n", i, device.name, device.capability,
                              format_bytes(static_cast<double>(device.memory_bytes)));
-    if (arguments.self_test && !compare_backends(*cpu, *cuda::make_cuda_backend(static_cast<int>(i)), std::cout)) all_agree = false;
+    if (arguments.self_test &&
+        !compare_backends(*cpu, *cuda::make_cuda_backend(static_cast<int>(i)), std::cout))
+      all_agree = false;
   }
   if (inventory.devices.empty()) {
     std::cout << "cuda: no GPU: " << inventory.why_none << '\n' << std::flush;
-    if (arguments.self_test) throw Error("--self-test", "there is no GPU to compare with the CPU", "run it on a machine that has one");
+    if (arguments.self_test)
+      throw Error("--self-test", "there is no GPU to compare with the CPU",
+                  "run it on a machine that has one");
   }
   return all_agree ? exit_done : exit_failed;
 }

@@ -39,21 +39,25 @@ std::optional<Shard> parse_shard(std::string_view text) {
   const auto index = parse_index(text.substr(0, slash));
   const auto count = parse_index(slash == std::string_view::npos ? "" : text.substr(slash + 1));
   if (!index || !count || *index >= *count || *count > 1'000'000) {
-    throw InputError("--shard", in_quotes(text) + " is not a shard", "write I/N, with I from 0 to N − 1 and N at most a million");
+    throw InputError("--shard", in_quotes(text) + " is not a shard",
+                     "write I/N, with I from 0 to N − 1 and N at most a million");
   }
   return Shard{*index, *count};
 }
 
 std::filesystem::path default_folder(const std::string& study, const std::optional<Shard>& shard) {
   const std::string stem = std::filesystem::path(study).stem().string();
-  return std::filesystem::path("results") / (shard ? fmt::format("{}-shard-{}", stem, shard->index) : stem);
+  return std::filesystem::path("results") /
+         (shard ? fmt::format("{}-shard-{}", stem, shard->index) : stem);
 }
 
 }  // namespace
 
 int run_command(Arguments arguments, Team& team) {
   const auto start = std::chrono::steady_clock::now();
-  const auto seconds_taken = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); };
+  const auto seconds_taken = [&] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  };
   const auto shard = parse_shard(arguments.shard);
   RunOptions& options = arguments.run;
   if (options.out.empty()) options.out = default_folder(arguments.study, shard);
@@ -62,7 +66,8 @@ int run_command(Arguments arguments, Team& team) {
   const auto backend = choose_backend(plan, options, team, backend_note);
 
   catch_stop_signals();
-  if (options.max_seconds > 0) options.max_seconds = std::max(*options.max_seconds - seconds_taken(), 0.0);
+  if (options.max_seconds > 0)
+    options.max_seconds = std::max(*options.max_seconds - seconds_taken(), 0.0);
   Console console(arguments.quiet || team.rank() != 0);
   for (const std::string& note : plan.notes) console.note(note);
   console.note(backend_note);
@@ -78,7 +83,8 @@ int run_command(Arguments arguments, Team& team) {
   console.clear_bar();
   if (results) print_summary(*results);
   if (rate > 0) {
-    console.note(fmt::format("wrote {} in {}, at {:.2e} rounds/s", options.out.string(), format_duration(seconds_taken()), rate));
+    console.note(fmt::format("wrote {} in {}, at {:.2e} rounds/s", options.out.string(),
+                             format_duration(seconds_taken()), rate));
   }
   return exit_done;
 }
@@ -92,14 +98,18 @@ int check_command(const Arguments& arguments) {
   for (const Cell& cell : plan.cells) {
     const LearnerSpec& learner = cell.learner;
     rounds += static_cast<double>(cell.horizon) * plan.seeds;
-    table.rows.push_back({cell.label, std::to_string(cell.environment.dimension), format_number(static_cast<double>(cell.horizon)),
-                          format_number(learner.delta), learner.step == "adaptive" ? "adaptive" : format_number(learner.eta),
-                          format_number(learner.alpha), format_number(learner.gamma), format_number(learner.feedback_bound),
-                          format_number(learner.v_max), std::to_string(cell.comparators.size())});
+    table.rows.push_back({cell.label, std::to_string(cell.environment.dimension),
+                          format_number(static_cast<double>(cell.horizon)),
+                          format_number(learner.delta),
+                          learner.step == "adaptive" ? "adaptive" : format_number(learner.eta),
+                          format_number(learner.alpha), format_number(learner.gamma),
+                          format_number(learner.feedback_bound), format_number(learner.v_max),
+                          std::to_string(cell.comparators.size())});
   }
   std::cout << table.aligned()
-            << fmt::format("{} × {}: {:.3g} rounds in all, in about {} of memory\n", count_of(plan.cells.size(), "cell"),
-                           count_of(plan.seeds, "seed"), rounds, format_bytes(memory_needed(plan)))
+            << fmt::format("{} × {}: {:.3g} rounds in all, in about {} of memory\n",
+                           count_of(plan.cells.size(), "cell"), count_of(plan.seeds, "seed"),
+                           rounds, format_bytes(memory_needed(plan)))
             << std::flush;
   Console console(false);
   for (const std::string& text : summarize_warnings(plan.warnings)) console.warn(text);

@@ -11,7 +11,8 @@ namespace {
 
 /// Conjugate gradients with a diagonal preconditioner, for a Hessian too large to form.
 template <class Multiply>
-Eigen::VectorXd solve_iteratively(Multiply multiply, const Eigen::VectorXd& diagonal, Eigen::VectorXd residual) {
+Eigen::VectorXd solve_iteratively(Multiply multiply, const Eigen::VectorXd& diagonal,
+                                  Eigen::VectorXd residual) {
   Eigen::VectorXd solution = Eigen::VectorXd::Zero(residual.size());
   Eigen::VectorXd direction = residual.cwiseQuotient(diagonal);
   double size = residual.dot(direction);
@@ -45,12 +46,13 @@ Eigen::VectorXd BarrierProblem::mean_example(const Vector& weights) const {
 
 double BarrierProblem::mean_loss(const Vector& u) const {
   double sum = 0;
-  for (const double margin : margins(u)) sum += hinge_ ? -std::min(margin, 1.0) : logistic_loss(margin);
+  for (const double margin : margins(u))
+    sum += hinge_ ? -std::min(margin, 1.0) : logistic_loss(margin);
   return sum / static_cast<double>(examples_.cols());
 }
 
-/// In terms of the margins. With r = 1 − m and q = √(μ² + r²/4), the barrier of the hinge's epigraph
-/// has its minimum r/2 + q − μ·ln(μ + q), up to a constant.
+/// In terms of the margins. With r = 1 − m and q = √(μ² + r²/4), the barrier of the hinge's
+/// epigraph has its minimum r/2 + q − μ·ln(μ + q), up to a constant.
 BarrierProblem::Expansion BarrierProblem::losses(const Vector& u, double weight) const {
   const Vector all = margins(u);
   Expansion result{.gradient = Vector(all.size()), .diagonal = Vector(all.size())};
@@ -85,7 +87,8 @@ BarrierProblem::Expansion BarrierProblem::barrier(const Vector& u, double weight
       const double slack = (half_width - u[i]) * (half_width + u[i]);
       result.value -= weight / d * std::log(slack / (half_width * half_width));
       result.gradient[i] = 2 * weight / d * u[i] / slack;
-      result.diagonal[i] = 2 * weight / d * (half_width * half_width + u[i] * u[i]) / (slack * slack);
+      result.diagonal[i] =
+          2 * weight / d * (half_width * half_width + u[i] * u[i]) / (slack * slack);
     } else if (domain_.shape == math::Shape::l1_ball) {
       const double corner = weight * std::min(domain_.radius, 1.0) / d;
       const double size = std::hypot(u[i], corner);
@@ -93,7 +96,9 @@ BarrierProblem::Expansion BarrierProblem::barrier(const Vector& u, double weight
       result.gradient[i] = u[i] / (size * domain_.radius);
       result.diagonal[i] = corner * corner / (size * size * size * domain_.radius);
     } else {
-      const double axis = domain_.radius * (domain_.semi_axes.empty() ? 1 : domain_.semi_axes[static_cast<std::size_t>(i)]);
+      const double axis =
+          domain_.radius *
+          (domain_.semi_axes.empty() ? 1 : domain_.semi_axes[static_cast<std::size_t>(i)]);
       used += u[i] * u[i] / (axis * axis);
       result.gradient[i] = 2 * u[i] / (axis * axis);
       result.diagonal[i] = 2 / (axis * axis);
@@ -102,11 +107,12 @@ BarrierProblem::Expansion BarrierProblem::barrier(const Vector& u, double weight
   if (domain_.shape == math::Shape::box) return result;
   // The chain rule, for −weight·ln(1 − used).
   const double slack = 1 - used;
-  return {-weight * std::log(slack), weight / slack * result.gradient, weight / slack * result.diagonal,
-          std::sqrt(weight) / slack * result.gradient};
+  return {-weight * std::log(slack), weight / slack * result.gradient,
+          weight / slack * result.diagonal, std::sqrt(weight) / slack * result.gradient};
 }
 
-std::pair<Eigen::VectorXd, double> BarrierProblem::newton_step(const Vector& u, double weight) const {
+std::pair<Eigen::VectorXd, double> BarrierProblem::newton_step(const Vector& u,
+                                                               double weight) const {
   const Expansion loss = losses(u, weight);
   const Expansion wall = barrier(u, weight);
   const Vector descent = -mean_example(loss.gradient) - wall.gradient;
@@ -141,19 +147,23 @@ std::pair<Eigen::VectorXd, double> BarrierProblem::newton_step(const Vector& u, 
 }
 
 double BarrierProblem::minimize(Vector& u, double weight, double tolerance) const {
-  const auto value = [&](const Vector& x) { return barrier(x, weight).value + losses(x, weight).value; };
+  const auto value = [&](const Vector& x) {
+    return barrier(x, weight).value + losses(x, weight).value;
+  };
   Vector step;
-  for (int iteration = 0; iteration < 200; ++iteration) {
+  // The gradient, which bounds the gap, still shrinks for a few steps after the value has settled.
+  for (int iteration = 0, settled = 0; iteration < 200 && settled < 3; ++iteration) {
     double slope = 0;
     std::tie(step, slope) = newton_step(u, weight);
     if (!(-slope > tolerance)) break;
     const double now = value(u);
     const double rounding = 1e-15 * (1 + std::abs(now));
     double length = 1;
-    while (length > 1e-14 && !(value(u + length * step) <= now + 0.25 * length * slope + rounding)) length /= 2;
+    while (length > 1e-14 && !(value(u + length * step) <= now + 0.25 * length * slope + rounding))
+      length /= 2;
     if (length <= 1e-14) break;
     u += length * step;
-    if (-slope < rounding) break;
+    if (-slope < rounding) ++settled;
   }
   return margins(step).cwiseAbs().maxCoeff();
 }
@@ -162,8 +172,9 @@ double BarrierProblem::gap(const Vector& u, double weight) const {
   if (!domain_.bounded()) return -newton_step(u, weight).second;
   const Vector slopes = losses(u, weight).gradient;
   const Vector gradient = mean_example(slopes);
-  const double reach = domain_.radius * math::support(math::LoopSpace<double>{{}, static_cast<int>(u.size())},
-                                                      domain_.shape, domain_.semi_axes.data(), gradient.data());
+  const double reach =
+      domain_.radius * math::support(math::LoopSpace<double>{{}, static_cast<int>(u.size())},
+                                     domain_.shape, domain_.semi_axes.data(), gradient.data());
   // Each loss lies above a line with its slope. The mean of those lines is least at the boundary.
   return std::max(0.0, reach + (hinge_ ? mean_loss(u) + 1 + slopes.mean() : gradient.dot(u)));
 }

@@ -39,7 +39,8 @@ void standardize(FileRows& examples, std::vector<std::string>& facts) {
   for (auto example : examples.colwise()) example.array() /= deviation;
   const auto constant = static_cast<std::size_t>((squares == 0).count());
   facts.push_back(constant == 0 ? "standardized"
-                                : "standardized, with " + count_of(constant, "constant column") + " set to 0");
+                                : "standardized, with " + count_of(constant, "constant column") +
+                                      " set to 0");
 }
 
 void scale_to_unit_norm(FileRows& examples, std::vector<std::string>& facts) {
@@ -50,7 +51,8 @@ void scale_to_unit_norm(FileRows& examples, std::vector<std::string>& facts) {
     zeros += norm > 0 ? 0 : 1;
   }
   facts.push_back(zeros == 0 ? "rows scaled to norm 1"
-                             : "rows scaled to norm 1, with " + count_of(zeros, "zero row") + " left at 0");
+                             : "rows scaled to norm 1, with " + count_of(zeros, "zero row") +
+                                   " left at 0");
 }
 
 /// Learners are tuned to the longest row, so they crawl along features that are far smaller.
@@ -60,17 +62,20 @@ std::string hint_at_scaling(const FileRows& examples, double lipschitz, const st
   std::ranges::sort(sizes);
   const double median = sizes[(sizes.size() - 1) / 2];
   if (lipschitz <= 100 && lipschitz >= 0.01 && sizes.back() <= 100 * median) return "";
-  return fmt::format("{} is not scaled: L = {:.3g}, its largest feature reaches {:.3g} and its median one "
-                     "{:.3g}. Learning will be slow. Add normalize = \"standardize\".",
-                     printable(origin), lipschitz, sizes.back(), median);
+  return fmt::format(
+      "{} is not scaled: L = {:.3g}, its largest feature reaches {:.3g} and its median one "
+      "{:.3g}. Learning will be slow. Add normalize = \"standardize\".",
+      printable(origin), lipschitz, sizes.back(), median);
 }
 
 }  // namespace
 
 std::shared_ptr<const Dataset> parse_dataset(std::string bytes, const std::string& origin,
-                                             const DataOptions& options, std::vector<std::string>& notes) {
+                                             const DataOptions& options,
+                                             std::vector<std::string>& notes) {
   const DecodedText decoded = decode_text(std::move(bytes), origin);
-  RawData raw = (looks_like_libsvm(decoded.text) ? read_libsvm : read_delimited)(decoded.text, origin, options);
+  RawData raw = (looks_like_libsvm(decoded.text) ? read_libsvm : read_delimited)(decoded.text,
+                                                                                 origin, options);
   if (!decoded.encoding.empty()) raw.format += ", " + decoded.encoding;
 
   auto data = std::make_shared<Dataset>();
@@ -84,25 +89,31 @@ std::shared_ptr<const Dataset> parse_dataset(std::string bytes, const std::strin
   FileRows examples(raw.values.data(), data->dimension, static_cast<Eigen::Index>(raw.rows));
   if (options.normalize == "standardize") standardize(examples, raw.facts);
   if (options.normalize == "unit-norm") scale_to_unit_norm(examples, raw.facts);
-  for (const auto& example : examples.colwise()) data->lipschitz = std::max(data->lipschitz, example.stableNorm());
+  for (const auto& example : examples.colwise())
+    data->lipschitz = std::max(data->lipschitz, example.stableNorm());
   if (data->lipschitz == 0) {
-    throw InputError(origin, "every feature is 0 in every row, so every loss is 0", "check the file, and normalize");
+    throw InputError(origin, "every feature is 0 in every row, so every loss is 0",
+                     "check the file, and normalize");
   }
-  if (options.normalize == "none") data->scaling_hint = hint_at_scaling(examples, data->lipschitz, origin);
+  if (options.normalize == "none")
+    data->scaling_hint = hint_at_scaling(examples, data->lipschitz, origin);
 
   Eigen::VectorXd sum = Eigen::VectorXd::Zero(data->dimension);
   for (std::size_t row = 0; row < raw.rows; ++row) {
-    sum += examples.col(static_cast<Eigen::Index>(row)) /= (raw.signs.empty() ? 1 : raw.signs[row]) * data->lipschitz;
+    sum += examples.col(static_cast<Eigen::Index>(row)) /=
+        (raw.signs.empty() ? 1 : raw.signs[row]) * data->lipschitz;
   }
   data->mean_row_norm = sum.norm() / static_cast<double>(raw.rows);
-  notes.push_back(fmt::format("read {} ({}): {} × {}; {}; L = {:.7g}", printable(origin), raw.format,
-                              count_of(raw.rows, "row"), count_of(raw.features, "feature"),
-                              fmt::join(raw.facts, "; "), data->lipschitz));
+  notes.push_back(fmt::format("read {} ({}): {} × {}; {}; L = {:.7g}", printable(origin),
+                              raw.format, count_of(raw.rows, "row"),
+                              count_of(raw.features, "feature"), fmt::join(raw.facts, "; "),
+                              data->lipschitz));
   data->rows = std::make_unique<const Numbers>(std::move(raw.values));
   return data;
 }
 
-std::shared_ptr<const Dataset> load_dataset(const std::filesystem::path& file, const DataOptions& options,
+std::shared_ptr<const Dataset> load_dataset(const std::filesystem::path& file,
+                                            const DataOptions& options,
                                             std::vector<std::string>& notes) {
   return parse_dataset(read_file(file, limits::data_bytes), file.string(), options, notes);
 }

@@ -32,11 +32,13 @@ struct Dataset {
 };
 
 /// Reads LIBSVM, CSV or TSV, told apart by content, and adds what it read to `notes`.
-std::shared_ptr<const Dataset> load_dataset(const std::filesystem::path& file, const DataOptions& options,
+std::shared_ptr<const Dataset> load_dataset(const std::filesystem::path& file,
+                                            const DataOptions& options,
                                             std::vector<std::string>& notes);
 
 /// The same, from a file's bytes. `origin` names them in messages.
 std::shared_ptr<const Dataset> parse_dataset(std::string bytes, const std::string& origin,
-                                             const DataOptions& options, std::vector<std::string>& notes);
+                                             const DataOptions& options,
+                                             std::vector<std::string>& notes);
 
 }  // namespace cabsim

@@ -15,7 +15,9 @@ namespace {
 class DelimitedReader {
  public:
   DelimitedReader(std::string_view text, std::string_view origin, const DataOptions& options)
-      : text_{text, origin, find_separator(text)}, options_(options), layout_(find_layout(text_, options.header)) {}
+      : text_{text, origin, find_separator(text)},
+        options_(options),
+        layout_(find_layout(text_, options.header)) {}
 
   RawData read() {
     data_.rows = layout_.rows;
@@ -26,7 +28,9 @@ class DelimitedReader {
                    : text_.separator == ',' ? "CSV"
                    : text_.separator == ' ' ? "columns between spaces"
                                             : "CSV with " + in_quotes({&text_.separator, 1});
-    data_.facts.push_back(layout_.names.empty() ? "no header" : fmt::format("header in line {}", layout_.header_line));
+    data_.facts.push_back(layout_.names.empty()
+                              ? "no header"
+                              : fmt::format("header in line {}", layout_.header_line));
     fill();
     note_skipped(layout_.titles, "a title or counts", data_);
     note_skipped(layout_.blanks, "empty or a comment", data_);
@@ -57,7 +61,8 @@ class DelimitedReader {
   [[nodiscard]] std::size_t index_of(const ColumnName& column) const {
     const std::string numbers = fmt::format("use a number from 1 to {}", layout_.width);
     if (column.number > layout_.width) {
-      throw InputError(column.place, "the file has only " + count_of(layout_.width, "column"), numbers);
+      throw InputError(column.place, "the file has only " + count_of(layout_.width, "column"),
+                       numbers);
     }
     if (column.number > 0) return column.number - 1;
     std::vector<std::size_t> found;
@@ -65,10 +70,11 @@ class DelimitedReader {
       if (lowercase(layout_.names[i]) == lowercase(trim(column.name))) found.push_back(i);
     }
     if (found.size() == 1) return found.front();
-    throw InputError(column.place,
-                     fmt::format("{} has {} named {}", text_.origin, count_of(found.size(), "column"),
-                                 in_quotes(column.name)),
-                     found.empty() && !layout_.names.empty() ? suggest(column.name, layout_.names) : numbers);
+    throw InputError(
+        column.place,
+        fmt::format("{} has {} named {}", text_.origin, count_of(found.size(), "column"),
+                    in_quotes(column.name)),
+        found.empty() && !layout_.names.empty() ? suggest(column.name, layout_.names) : numbers);
   }
 
   void choose_columns() {
@@ -89,10 +95,12 @@ class DelimitedReader {
     if (features_.empty() || (!options_.label && !options_.labelled)) return;
     label_ = options_.label ? index_of(*options_.label) : guess_label();
     if (options_.label && excluded.contains(label_)) {
-      throw InputError(options_.label->place, "this column is in exclude_columns too", "remove it from one of them");
+      throw InputError(options_.label->place, "this column is in exclude_columns too",
+                       "remove it from one of them");
     }
     std::erase(features_, label_);
-    data_.facts.push_back((options_.labelled ? "labels in " : "ignored the labels in ") + describe(label_));
+    data_.facts.push_back((options_.labelled ? "labels in " : "ignored the labels in ") +
+                          describe(label_));
   }
 
   /// The one column with a label's usual name, or else the one end of the table with few values.
@@ -112,12 +120,17 @@ class DelimitedReader {
       if (last.size() < many) last.insert(class_of(record.fields[features_.back()]));
     });
     // Where neither end has two values, the likelier one leads to the error about a third class.
-    const bool first_fits = first.size() == 2 || (last.size() == many && first.size() < many && first.size() > 1);
-    const bool last_fits = last.size() == 2 || (first.size() == many && last.size() < many && last.size() > 1);
-    if (named.empty() && first_fits != last_fits) return first_fits ? features_.front() : features_.back();
+    const bool neither = first.size() != 2 && last.size() != 2;
+    const bool first_fits =
+        first.size() == 2 || (neither && first.size() > 2 && first.size() < last.size());
+    const bool last_fits =
+        last.size() == 2 || (neither && last.size() > 2 && last.size() < first.size());
+    if (named.empty() && first_fits != last_fits)
+      return first_fits ? features_.front() : features_.back();
     FieldPlace{text_.origin, layout_.first_line}.refuse(
-        first_fits || !named.empty() ? "more than one column could hold the labels"
-                                     : "neither the first nor the last column has exactly two values",
+        first_fits || !named.empty()
+            ? "more than one column could hold the labels"
+            : "neither the first nor the last column has exactly two values",
         "name the labels' column with label_column = \"NAME\", or a number from 1");
   }
 
@@ -126,8 +139,10 @@ class DelimitedReader {
     NumberReader numbers;
     auto next = data_.values.begin();
     each_row([&](const Record& record) {
-      if (options_.labelled) labels.add(record.fields[label_], {text_.origin, record.line, label_ + 1});
-      for (const std::size_t i : features_) *next++ = numbers.read(record.fields[i], {text_.origin, record.line, i + 1});
+      if (options_.labelled)
+        labels.add(record.fields[label_], {text_.origin, record.line, label_ + 1});
+      for (const std::size_t i : features_)
+        *next++ = numbers.read(record.fields[i], {text_.origin, record.line, i + 1});
     });
     numbers.finish(text_.separator == ';', data_.facts);
     if (options_.labelled) labels.finish(data_);

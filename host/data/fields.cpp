@@ -63,20 +63,23 @@ std::optional<std::uint64_t> parse_index(std::string_view field) {
 }
 
 bool is_missing(std::string_view field) {
-  constexpr std::array<std::string_view, 14> words{"",     "na",   "n/a", "#n/a", "nan",  "-nan",     "?",
-                                                   "null", "none", "inf", "-inf", "+inf", "infinity", "-infinity"};
+  constexpr std::array<std::string_view, 14> words{"",     "na",   "n/a",      "#n/a",     "nan",
+                                                   "-nan", "?",    "null",     "none",     "inf",
+                                                   "-inf", "+inf", "infinity", "-infinity"};
   return field.size() < 10 && std::ranges::count(words, lowercase(field)) > 0;
 }
 
 double NumberReader::read(std::string_view field, const FieldPlace& place) {
   const auto value = parse_number(field);
   if (!value && is_missing(field)) {
-    place.refuse(field.empty() ? "the value is missing" : in_quotes(field) + " is not a finite number",
-                 "fill it in, or remove the row");
+    place.refuse(
+        field.empty() ? "the value is missing" : in_quotes(field) + " is not a finite number",
+        "fill it in, or remove the row");
   }
   if (!value || std::abs(*value) > 1e150) {
-    place.refuse(in_quotes(field) + (value ? " is too large" : " is not a number that can be read"),
-                 "correct it. Leave a column of text out with exclude_columns, or name it as label_column");
+    place.refuse(
+        in_quotes(field) + (value ? " is too large" : " is not a number that can be read"),
+        "correct it. Leave a column of text out with exclude_columns, or name it as label_column");
   }
   if (field.find(',') != std::string_view::npos) {
     if (!first_comma_) first_comma_ = place;
@@ -90,9 +93,10 @@ double NumberReader::read(std::string_view field, const FieldPlace& place) {
 void NumberReader::finish(bool commas_expected, std::vector<std::string>& facts) const {
   if (!first_comma_) return;
   if (first_point_) {
-    first_comma_->refuse(fmt::format("this number has a comma, and the one in line {}, column {} has a point",
-                                     first_point_->line, first_point_->column),
-                         "use one decimal mark throughout, and no thousands separators");
+    first_comma_->refuse(
+        fmt::format("this number has a comma, and the one in line {}, column {} has a point",
+                    first_point_->line, first_point_->column),
+        "use one decimal mark throughout, and no thousands separators");
   }
   if (commas_may_group_ && !commas_expected) {
     first_comma_->refuse("this comma may be a decimal mark or a thousands separator",
@@ -103,9 +107,11 @@ void NumberReader::finish(bool commas_expected, std::vector<std::string>& facts)
 
 void allocate(RawData& data, std::string_view origin) {
   const std::string place(origin);
-  if (data.rows == 0) throw InputError(place, "there are no rows of data", "check that this is the right file");
+  if (data.rows == 0)
+    throw InputError(place, "there are no rows of data", "check that this is the right file");
   if (data.features == 0) {
-    throw InputError(place, "no column is left as a feature", "check the separators, and exclude_columns");
+    throw InputError(place, "no column is left as a feature",
+                     "check the separators, and exclude_columns");
   }
   if (data.features > limits::dimension || data.rows > limits::data_values / data.features) {
     throw InputError(place,

@@ -30,10 +30,11 @@ void LabelReader::add(std::string_view field, const FieldPlace& place) {
   if (found == classes_.end()) {
     if (is_missing(field)) place.refuse("the label is missing", "fill it in, or remove the row");
     if (classes_.size() == 2) {
-      place.refuse(fmt::format("{} is a third class, after {} (line {}) and {} (line {})", in_quotes(field),
-                               in_quotes(classes_[0].spelling), classes_[0].first_seen.line,
-                               in_quotes(classes_[1].spelling), classes_[1].first_seen.line),
-                   "keep two classes, or name the right column as label_column");
+      place.refuse(
+          fmt::format("{} is a third class, after {} (line {}) and {} (line {})", in_quotes(field),
+                      in_quotes(classes_[0].spelling), classes_[0].first_seen.line,
+                      in_quotes(classes_[1].spelling), classes_[1].first_seen.line),
+          "keep two classes, or name the right column as label_column");
     }
     found = classes_.insert(found, {class_of(field), std::string(field), place});
   }
@@ -49,13 +50,15 @@ void LabelReader::finish(RawData& data) const {
                            "use two numbers or two words");
   }
   if (classes_.size() == 1 && first.key != "1" && first.key != "-1") {
-    first.first_seen.refuse("every row has the label " + in_quotes(first.spelling),
-                            "name the right column as label_column, or write a single class as 1 or -1");
+    first.first_seen.refuse(
+        "every row has the label " + in_quotes(first.spelling),
+        "name the right column as label_column, or write a single class as 1 or -1");
   }
   const bool first_is_positive =
       classes_.size() == 1 ? first.key == "1" : positivity(first.key) > positivity(last.key);
   data.signs.reserve(class_of_row_.size());
-  for (const std::uint8_t index : class_of_row_) data.signs.push_back((index == 0) == first_is_positive ? 1 : -1);
+  for (const std::uint8_t index : class_of_row_)
+    data.signs.push_back((index == 0) == first_is_positive ? 1 : -1);
   const auto positives = static_cast<std::size_t>(std::ranges::count(data.signs, 1));
   data.facts.push_back(classes_.size() == 1
                            ? "every label is " + first.key

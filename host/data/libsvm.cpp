@@ -12,11 +12,14 @@
 namespace cabsim {
 namespace {
 
-std::string_view without_comment(std::string_view line) { return trim(line.substr(0, line.find('#'))); }
+std::string_view without_comment(std::string_view line) {
+  return trim(line.substr(0, line.find('#')));
+}
 
 bool is_pair(std::string_view word) {
   const std::size_t colon = word.find(':');
-  return colon != std::string_view::npos && (parse_index(word.substr(0, colon)) || word.starts_with("qid:"));
+  return colon != std::string_view::npos &&
+         (parse_index(word.substr(0, colon)) || word.starts_with("qid:"));
 }
 
 bool has_pair(std::string_view line) {
@@ -34,9 +37,11 @@ class LibsvmReader {
 
   RawData read() {
     if (options_.label) {
-      throw InputError(options_.label->place, "a LIBSVM file has its label first in each line", "remove label_column");
+      throw InputError(options_.label->place, "a LIBSVM file has its label first in each line",
+                       "remove label_column");
     }
-    if (options_.header) throw InputError(std::string(origin_), "a LIBSVM file has no header", "remove header");
+    if (options_.header)
+      throw InputError(std::string(origin_), "a LIBSVM file has no header", "remove header");
     measure();
     choose_features();
     allocate(data_, origin_);
@@ -51,18 +56,20 @@ class LibsvmReader {
   template <class Visit>
   void each_pair(std::string_view rest, std::size_t line, Visit visit) const {
     FieldPlace place{origin_, line, 1};
-    if (is_pair(take_word(rest))) place.refuse("the line has no label", "start it with one, such as +1");
+    if (is_pair(take_word(rest)))
+      place.refuse("the line has no label", "start it with one, such as +1");
     for (auto word = take_word(rest); !word.empty(); word = take_word(rest)) {
       ++place.column;
       if (word.starts_with("qid:")) continue;
       const std::size_t colon = word.find(':');
       const auto index = parse_index(word.substr(0, colon));
       if (colon == std::string_view::npos || !index) {
-        place.refuse(in_quotes(word) + " is not index:value", "write pairs such as 3:0.25, with spaces between");
+        place.refuse(in_quotes(word) + " is not index:value",
+                     "write pairs such as 3:0.25, with spaces between");
       }
       if (*index > limits::dimension) {
-        place.refuse(fmt::format("the index {} is over the limit of {} features", in_quotes(word.substr(0, colon)),
-                                 limits::dimension),
+        place.refuse(fmt::format("the index {} is over the limit of {} features",
+                                 in_quotes(word.substr(0, colon)), limits::dimension),
                      "renumber the features: the data is held densely");
       }
       visit(static_cast<std::size_t>(*index), word.substr(colon + 1), place);
@@ -70,7 +77,8 @@ class LibsvmReader {
   }
 
   void measure() {
-    std::vector<std::pair<std::size_t, std::string_view>> opening;  // the lines before the first pair
+    std::vector<std::pair<std::size_t, std::string_view>>
+        opening;  // the lines before the first pair
     bool saw_pair = false;
     each_line(text_, [&](std::string_view whole, std::size_t number) {
       const std::string_view line = without_comment(whole);
@@ -81,23 +89,26 @@ class LibsvmReader {
         opening.emplace_back(number, line);
       } else {
         ++data_.rows;
-        each_pair(line, number, [&](std::size_t index, std::string_view /*value*/, const FieldPlace& /*place*/) {
-          base_ = std::min(base_, index);
-          largest_ = std::max(largest_, index);
-        });
+        each_pair(line, number,
+                  [&](std::size_t index, std::string_view /*value*/, const FieldPlace& /*place*/) {
+                    base_ = std::min(base_, index);
+                    largest_ = std::max(largest_, index);
+                  });
       }
       return true;
     });
     skip_titles(opening);
   }
 
-  /// A title is several words, the first of them no number. One word alone is a row with no features.
+  /// A title is several words, the first of them no number. One word alone is a row with no
+  /// features.
   void skip_titles(const std::vector<std::pair<std::size_t, std::string_view>>& opening) {
     data_.rows += opening.size();
     for (const auto& [number, line] : opening) {
       std::string_view rest = line;
       const bool numeric = parse_number(take_word(rest)).has_value();
-      const bool counts = counts_table(line, data_.rows - 1, largest_ + 2 - base_) && (!rest.empty() || data_.rows > 3);
+      const bool counts = counts_table(line, data_.rows - 1, largest_ + 2 - base_) &&
+                          (!rest.empty() || data_.rows > 3);
       if (!counts && (numeric || rest.empty())) return;
       titles_.push_back(number);
       --data_.rows;
@@ -119,7 +130,8 @@ class LibsvmReader {
     data_.format = "LIBSVM";
     data_.facts.push_back(fmt::format("indices from {}", base_));
     data_.facts.emplace_back(options_.labelled ? "labels in column 1" : "labels ignored");
-    if (!options_.excluded.empty()) data_.facts.push_back(count_of(options_.excluded.size(), "feature") + " left out");
+    if (!options_.excluded.empty())
+      data_.facts.push_back(count_of(options_.excluded.size(), "feature") + " left out");
   }
 
   void fill() {
@@ -132,13 +144,16 @@ class LibsvmReader {
       if (line.empty() || (!titles_.empty() && number <= titles_.back())) return true;
       std::string_view rest = line;
       if (options_.labelled) labels.add(take_word(rest), {origin_, number, 1});
-      each_pair(line, number, [&](std::size_t index, std::string_view value, const FieldPlace& place) {
-        if (std::exchange(last_line_with[index], number) == number) {
-          place.refuse(fmt::format("the index {} is in this line twice", index), "keep one of its values");
-        }
-        const double x = numbers.read(value, place);
-        if (feature_of_[index] != left_out) data_.values[row * data_.features + feature_of_[index]] = x;
-      });
+      each_pair(line, number,
+                [&](std::size_t index, std::string_view value, const FieldPlace& place) {
+                  if (std::exchange(last_line_with[index], number) == number) {
+                    place.refuse(fmt::format("the index {} is in this line twice", index),
+                                 "keep one of its values");
+                  }
+                  const double x = numbers.read(value, place);
+                  if (feature_of_[index] != left_out)
+                    data_.values[row * data_.features + feature_of_[index]] = x;
+                });
       ++row;
       return true;
     });
@@ -171,8 +186,10 @@ bool looks_like_libsvm(std::string_view text) {
     const bool plain_label = take_word(line).find_first_of(",;|\"") == std::string_view::npos;
     const std::string_view second = take_word(line);
     const std::string_view third = take_word(line);
-    found = plain_label && is_pair(second) && second.find_first_of(";|") == std::string_view::npos &&
-            std::ranges::count(second, ',') < 2 && (third.empty() || third.find(':') != std::string_view::npos);
+    found = plain_label && is_pair(second) &&
+            second.find_first_of(";|") == std::string_view::npos &&
+            std::ranges::count(second, ',') < 2 &&
+            (third.empty() || third.find(':') != std::string_view::npos);
     return !found && --tries > 0;
   });
   return found;

@@ -33,20 +33,22 @@ Optimum solve_linear(const Examples& examples, double lipschitz, const Domain& d
   if (gauge > 0) point *= (domain.bounded() ? domain.radius : 1) / gauge;
   Optimum optimum = optimum_at(point, point.dot(gradient), 0);
   if (!domain.bounded() && gauge > 0) {
-    optimum.substitute = "A linear loss has no finite optimum, so the best point of the unit ball is used";
+    optimum.substitute =
+        "A linear loss has no finite optimum, so the best point of the unit ball is used";
   }
   return optimum;
 }
 
 /// Follows the barrier's path for w = scale∘u/L, with u in `domain`.
-Optimum follow_path(const Examples& examples, double lipschitz, const Eigen::VectorXd& scale, bool hinge,
-                    const Domain& domain) {
+Optimum follow_path(const Examples& examples, double lipschitz, const Eigen::VectorXd& scale,
+                    bool hinge, const Domain& domain) {
   const BarrierProblem problem(examples, scale, hinge, domain);
   Eigen::VectorXd u = Eigen::VectorXd::Zero(examples.rows());
   double floor = -1;  // the best lower bound so far: rounding spoils those of the last stages
-  for (int stage = 1; stage <= 11 && problem.mean_loss(u) - floor > 1e-9 * std::min(domain.radius, 1.0); ++stage) {
+  for (int stage = 1;
+       stage <= 11 && problem.mean_loss(u) - floor > 1e-9 * std::min(domain.radius, 1.0); ++stage) {
     const double weight = std::pow(0.1, stage) * std::min(domain.radius, 1.0);
-    problem.minimize(u, weight, 1e-10 * weight);
+    problem.minimize(u, weight, 1e-20 * weight);
     floor = std::max(floor, problem.mean_loss(u) - problem.gap(u, weight));
   }
   const double mean_loss = problem.mean_loss(u);
@@ -65,7 +67,8 @@ std::optional<Optimum> solve_unconstrained(const Examples& examples, double lips
   if (logistic.minimize(u, 0, 1e-11) > 0.5) return std::nullopt;
   if (hinge) return follow_path(examples, lipschitz, scale, true, {.radius = 10 + 10 * u.norm()});
   logistic.minimize(u, 0, 1e-20);
-  return optimum_at(u.cwiseProduct(scale) / lipschitz, logistic.mean_loss(u), std::max(logistic.gap(u, 0), 1e-15));
+  return optimum_at(u.cwiseProduct(scale) / lipschitz, logistic.mean_loss(u),
+                    std::max(logistic.gap(u, 0), 1e-15));
 }
 
 }  // namespace
@@ -77,14 +80,17 @@ Optimum solve_optimum(const Dataset& data, math::LossKind loss, const Domain& do
 
   const bool hinge = loss == math::LossKind::hinge;
   if (!domain.bounded()) {
-    if (auto finite = solve_unconstrained(examples, data.lipschitz, hinge)) return *std::move(finite);
+    if (auto finite = solve_unconstrained(examples, data.lipschitz, hinge))
+      return *std::move(finite);
   }
   Domain in_margins = domain;
   in_margins.radius = domain.bounded() ? domain.radius * data.lipschitz : substitute_margin;
-  Optimum optimum = follow_path(examples, data.lipschitz, Eigen::VectorXd::Ones(data.dimension), hinge, in_margins);
+  Optimum optimum = follow_path(examples, data.lipschitz, Eigen::VectorXd::Ones(data.dimension),
+                                hinge, in_margins);
   if (!domain.bounded()) {
     optimum.substitute = fmt::format(
-        "The data is separable, wholly or in part, so {}. A best point of norm at most {:g}/L = {:.6g} is used",
+        "The data is separable, wholly or in part, so {}. A best point of norm at most {:g}/L = "
+        "{:.6g} is used",
         hinge ? "its optima reach to infinity" : "there is no finite optimum", substitute_margin,
         substitute_margin / data.lipschitz);
   }

@@ -25,12 +25,14 @@ inline bool counts_table(std::string_view line, std::size_t rows, std::size_t co
   return numbers.size() == 1 || numbers[1] == columns || numbers[1] + 1 == columns;
 }
 
-inline void note_skipped(const std::vector<std::size_t>& lines, std::string_view what, RawData& data) {
+inline void note_skipped(const std::vector<std::size_t>& lines, std::string_view what,
+                         RawData& data) {
   if (lines.empty()) return;
   data.facts.push_back(lines.size() <= 5
                            ? fmt::format("skipped line{} {} ({})", lines.size() == 1 ? "" : "s",
                                          fmt::join(lines, ", "), what)
-                           : fmt::format("skipped {} lines from line {} on ({})", lines.size(), lines.front(), what));
+                           : fmt::format("skipped {} lines from line {} on ({})", lines.size(),
+                                         lines.front(), what));
 }
 
 }  // namespace cabsim

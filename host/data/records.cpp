@@ -29,7 +29,8 @@ class CsvParser {
     for (const std::string_view part : {line, std::string_view("\n")}) {
       if (csv_parse(&parser_, part.data(), part.size(), on_field, on_end, this) != part.size()) {
         FieldPlace{place.origin, place.line, record.fields.size() + 1}.refuse(
-            "a quote is out of place", "put quotes around the whole field, and double those inside it");
+            "a quote is out of place",
+            "put quotes around the whole field, and double those inside it");
       }
     }
     return ended_;
@@ -38,10 +39,13 @@ class CsvParser {
  private:
   static int is_blank(unsigned char c) { return static_cast<int>(c == ' '); }
   static int is_blank_or_tab(unsigned char c) { return static_cast<int>(c == ' ' || c == '\t'); }
-  static void on_end(int /*terminator*/, void* self) { static_cast<CsvParser*>(self)->ended_ = true; }
+  static void on_end(int /*terminator*/, void* self) {
+    static_cast<CsvParser*>(self)->ended_ = true;
+  }
   static void on_field(void* bytes, std::size_t size, void* self) {
     auto& fields = static_cast<CsvParser*>(self)->record_->fields;
-    if (fields.size() <= most_fields) fields.emplace_back(trim({static_cast<const char*>(bytes), size}));
+    if (fields.size() <= most_fields)
+      fields.emplace_back(trim({static_cast<const char*>(bytes), size}));
   }
 
   csv_parser parser_{};
@@ -50,7 +54,8 @@ class CsvParser {
 };
 
 void split_at_spaces(std::string_view line, Record& record) {
-  for (auto word = take_word(line); !word.empty() && record.fields.size() <= most_fields; word = take_word(line)) {
+  for (auto word = take_word(line); !word.empty() && record.fields.size() <= most_fields;
+       word = take_word(line)) {
     const bool quoted = word.size() > 1 && word.starts_with('"') && word.ends_with('"');
     record.fields.emplace_back(quoted ? word.substr(1, word.size() - 2) : word);
   }
@@ -93,18 +98,20 @@ void DelimitedText::each_record(const std::function<bool(const Record&)>& visit)
       open = !parser.add_line(line, record, {origin, number});
     }
     if (record.fields.size() > most_fields) {
-      FieldPlace{origin, record.line}.refuse("the row has far more fields than the limit of " +
-                                                 count_of(limits::dimension, "feature"),
-                                             "put each row on a line of its own");
+      FieldPlace{origin, record.line}.refuse(
+          "the row has far more fields than the limit of " + count_of(limits::dimension, "feature"),
+          "put each row on a line of its own");
     }
     return open || visit(record);
   });
-  if (open) FieldPlace{origin, record.line, record.fields.size() + 1}.refuse("a quote is never closed", "close it");
+  if (open)
+    FieldPlace{origin, record.line, record.fields.size() + 1}.refuse("a quote is never closed",
+                                                                     "close it");
 }
 
 char find_separator(std::string_view text) {
-  if (text.size() > 5 && lowercase(text.substr(0, 4)) == "sep=" && text[5] == '\n' && text[4] != '\n' &&
-      text[4] != '"') {
+  if (text.size() > 5 && lowercase(text.substr(0, 4)) == "sep=" && text[5] == '\n' &&
+      text[4] != '\n' && text[4] != '"') {
     return text[4];
   }
   std::vector<std::string_view> lines;

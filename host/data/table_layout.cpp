@@ -16,7 +16,8 @@ std::size_t usual_width(const std::vector<Record>& records) {
   for (const Record& record : records) {
     if (!is_blank_or_comment(record)) ++counts[record.width()];
   }
-  return std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; })->first;
+  return std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; })
+      ->first;
 }
 
 /// A row of numbers that is too short is a ragged row, and never a title.
@@ -25,12 +26,14 @@ bool is_title(const Record& record, std::size_t width, std::size_t rows_below, c
   if (record.fields.front().starts_with('#')) return record.width() != width || numbers > 0;
   const std::string line = fmt::format("{}", fmt::join(record.fields, " "));
   const bool could_be_data = record.width() == width && numbers + 1 >= width;
-  if (!could_be_data && (counts_table(line, rows_below, width) || counts_table(line, rows_below - 1, width))) {
+  if (!could_be_data &&
+      (counts_table(line, rows_below, width) || counts_table(line, rows_below - 1, width))) {
     return true;
   }
   if (record.width() == width || is_number(record.fields.front())) return false;
-  return 2 * record.width() <= width + 1 ? 2 * numbers <= record.width() && (numbers == 0 || record.width() + 2 < width)
-                                         : separator == ' ' && numbers == 0;
+  return 2 * record.width() <= width + 1
+             ? 2 * numbers <= record.width() && (numbers == 0 || record.width() + 2 < width)
+             : separator == ' ' && numbers == 0;
 }
 
 /// Whether the row's numbers are 0, 1, 2, … or 1, 2, 3, …, as programs name columns.
@@ -66,7 +69,8 @@ bool is_blank_or_comment(const Record& record) {
   if (record.width() == 0) return true;
   // A spreadsheet's #N/A or #DIV/0! in front of numbers is a bad value, and no comment.
   const std::string& first = record.fields.front();
-  return first.starts_with('#') && first != "#N/A" && !first.ends_with('!') && !first.ends_with('?');
+  return first.starts_with('#') && first != "#N/A" && !first.ends_with('!') &&
+         !first.ends_with('?');
 }
 
 TableLayout find_layout(const DelimitedText& text, std::optional<bool> header) {
@@ -75,7 +79,8 @@ TableLayout find_layout(const DelimitedText& text, std::optional<bool> header) {
   std::size_t opening_fields = 0;
   text.each_record([&](const Record& record) {
     const bool is_data = !is_blank_or_comment(record);
-    if (record.width() > 0 && (is_data || layout.rows == 0) && (layout.rows < 4 || opening_fields < 4096)) {
+    if (record.width() > 0 && (is_data || layout.rows == 0) &&
+        (layout.rows < 4 || opening_fields < 4096)) {
       opening.push_back(record);
       opening_fields += record.fields.size();
     } else if (!is_data) {
@@ -89,16 +94,21 @@ TableLayout find_layout(const DelimitedText& text, std::optional<bool> header) {
 
   auto first = opening.begin();
   const auto pass_over = [&] { layout.rows -= is_blank_or_comment(*first++) ? 0 : 1; };
-  const auto is_passed_comment = [&] { return is_blank_or_comment(*first) && is_blank_or_comment(first[1]); };
+  const auto is_passed_comment = [&] {
+    return is_blank_or_comment(*first) && is_blank_or_comment(first[1]);
+  };
   while (first + 1 != opening.end() &&
          (is_passed_comment() || is_title(*first, layout.width, layout.rows - 1, text.separator) ||
-          (is_blank_or_comment(*first) && !(header.value_or(true) && names_columns(*first, first[1], text.origin))))) {
+          (is_blank_or_comment(*first) &&
+           !(header.value_or(true) && names_columns(*first, first[1], text.origin))))) {
     layout.titles.push_back(first->line);
     pass_over();
   }
   layout.first_line = first->line;
-  if (header ? *header : first + 1 != opening.end() && names_columns(*first, first[1], text.origin)) {
-    layout.names.assign(first->fields.begin(), first->fields.begin() + static_cast<std::ptrdiff_t>(first->width()));
+  if (header ? *header
+             : first + 1 != opening.end() && names_columns(*first, first[1], text.origin)) {
+    layout.names.assign(first->fields.begin(),
+                        first->fields.begin() + static_cast<std::ptrdiff_t>(first->width()));
     layout.width = layout.names.size();
     layout.header_line = layout.first_line++;
     pass_over();

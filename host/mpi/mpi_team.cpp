@@ -49,8 +49,8 @@ class MpiTeam final : public Team {
 
   void sum(std::span<double> values) override {
     MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Iallreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD,
-                   &request);
+    MPI_Iallreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                   MPI_SUM, MPI_COMM_WORLD, &request);
     wait_idly(request);
   }
 
@@ -59,14 +59,16 @@ class MpiTeam final : public Team {
       if (rank_ == from) {
         MPI_Send(data, static_cast<int>(count), MPI_BYTE, to, 0, MPI_COMM_WORLD);
       } else {
-        MPI_Recv(data, static_cast<int>(count), MPI_BYTE, from, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+        MPI_Recv(data, static_cast<int>(count), MPI_BYTE, from, 0, MPI_COMM_WORLD,
+                 MPI_STATUS_IGNORE);
       }
     };
     std::size_t size = bytes.size();
     move(&size, sizeof size);
     bytes.resize(size);
     constexpr std::size_t longest = std::size_t{1} << 30U;  // counts are ints
-    for (std::size_t first = 0; first < size; first += longest) move(&bytes[first], std::min(longest, size - first));
+    for (std::size_t first = 0; first < size; first += longest)
+      move(&bytes[first], std::min(longest, size - first));
   }
 
   void abandon(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }

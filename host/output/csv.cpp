@@ -25,7 +25,8 @@ std::string row_line(Columns columns, std::size_t row) {
     if (const auto* texts = std::get_if<Table::Texts>(&column.values)) {
       line += csv_text((*texts)[row]);
     } else if (const auto* reals = std::get_if<Table::Reals>(&column.values)) {
-      if (!std::isnan((*reals)[row])) fmt::format_to(std::back_inserter(line), "{}", (*reals)[row] + 0.0);
+      if (!std::isnan((*reals)[row]))
+        fmt::format_to(std::back_inserter(line), "{}", (*reals)[row] + 0.0);
     } else if (const auto* integers = std::get_if<Table::Integers>(&column.values)) {
       line += std::to_string((*integers)[row]);
     } else {
@@ -39,7 +40,8 @@ std::string row_line(Columns columns, std::size_t row) {
 
 std::string csv_text(std::string_view text) {
   const std::size_t start = text.find_first_not_of(' ');
-  const bool formula = start != std::string_view::npos && std::string_view("=+-@\t\r").find(text[start]) != std::string_view::npos;
+  const bool formula = start != std::string_view::npos &&
+                       std::string_view("=+-@\t\r").find(text[start]) != std::string_view::npos;
   std::string field = formula ? "'" : "";
   for (const char c : text) field.append(c == '"' ? 2 : 1, c);
   return text.find_first_of(",;\"\t\r\n") == std::string_view::npos ? field : '"' + field + '"';
@@ -48,20 +50,23 @@ std::string csv_text(std::string_view text) {
 void write_csv(const Table& table, const std::filesystem::path& file) {
   FileWriter writer(file);
   writer.write(header_line(table.columns()) + "\n");
-  for (std::size_t row = 0; row < table.rows(); ++row) writer.write(row_line(table.columns(), row) + "\n");
+  for (std::size_t row = 0; row < table.rows(); ++row)
+    writer.write(row_line(table.columns(), row) + "\n");
   writer.finish();
 }
 
 void write_curves_csv(const Results& results, const std::filesystem::path& file) {
   const auto& summary = results.summary.columns();
-  const Columns described(summary.begin(), std::ranges::find(summary, "mean_regret", &Table::Column::name));
+  const Columns described(summary.begin(),
+                          std::ranges::find(summary, "mean_regret", &Table::Column::name));
   const Columns measured = Columns(results.curves.columns()).subspan(1);
   const auto& rows = results.curves.integers("row");
   FileWriter writer(file);
   writer.write(header_line(described) + "," + header_line(measured) + "\n");
   std::string description;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (i == 0 || rows[i] != rows[i - 1]) description = row_line(described, static_cast<std::size_t>(rows[i])) + ",";
+    if (i == 0 || rows[i] != rows[i - 1])
+      description = row_line(described, static_cast<std::size_t>(rows[i])) + ",";
     writer.write(description);
     writer.write(row_line(measured, i) + "\n");
   }

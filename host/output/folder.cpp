@@ -68,7 +68,8 @@ void OutputFolder::lock() {
   lock_ = ::open(path(".cabsim-lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
   if (lock_ < 0) fail_to_write(root_, errno);
   if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    throw Error(root_.string(), "another cabsim process is using this folder", "wait for it, or choose another --out");
+    throw Error(root_.string(), "another cabsim process is using this folder",
+                "wait for it, or choose another --out");
   }
 }
 
@@ -82,10 +83,12 @@ void OutputFolder::refuse_if_used(bool resuming) const {
     throw InputError(root_.string(), "this folder holds the checkpoint of an unfinished run",
                      "go on with --resume, start afresh with --force, or choose another --out");
   }
-  for (const char* name : {files::results, files::shard, files::summary, files::curves, files::report}) {
+  for (const char* name :
+       {files::results, files::shard, files::summary, files::curves, files::report}) {
     if (!has(name)) continue;
     throw InputError(path(name).string(),
-                     resuming ? "these results are of another study, or it has changed since" : "results exist already",
+                     resuming ? "these results are of another study, or it has changed since"
+                              : "results exist already",
                      "replace them with --force, or choose another --out");
   }
 }
@@ -122,7 +125,8 @@ void OutputFolder::publish(Replaces what, const std::function<void(const fs::pat
 
 void OutputFolder::remove_old_files() {
   if (fs::exists(path(ready) / files::results) || fs::exists(path(ready) / files::shard)) {
-    for (const char* name : {files::results, files::shard, files::summary, files::curves, files::checkpoint}) {
+    for (const char* name :
+         {files::results, files::shard, files::summary, files::curves, files::checkpoint}) {
       fs::remove(path(name));
     }
   }

@@ -58,27 +58,32 @@ Handle flag_type() {
 Handle creation_list(hid_t kind) {
   Handle list(H5Pcreate(kind));
   checked(H5Pset_obj_track_times(list, false));
-  if (kind != H5P_DATASET_CREATE) checked(H5Pset_link_creation_order(list, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
+  if (kind != H5P_DATASET_CREATE)
+    checked(H5Pset_link_creation_order(list, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
   return list;
 }
 
-void write_dataset(hid_t group, const std::string& name, hid_t type, const void* data, std::vector<hsize_t> shape) {
+void write_dataset(hid_t group, const std::string& name, hid_t type, const void* data,
+                   std::vector<hsize_t> shape) {
   const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
   const Handle list = creation_list(H5P_DATASET_CREATE);
   if (shape.front() > 0 && H5Tis_variable_str(type) == 0) {
-    shape = shape.size() == 1 ? std::vector{std::min<hsize_t>(shape[0], 1U << 17U)}
-                              : std::vector{std::clamp<hsize_t>((1U << 17U) / shape[1], 1, shape[0]),
-                                            std::min<hsize_t>(shape[1], 1U << 17U)};
+    shape = shape.size() == 1
+                ? std::vector{std::min<hsize_t>(shape[0], 1U << 17U)}
+                : std::vector{std::clamp<hsize_t>((1U << 17U) / shape[1], 1, shape[0]),
+                              std::min<hsize_t>(shape[1], 1U << 17U)};
     checked(H5Pset_chunk(list, static_cast<int>(shape.size()), shape.data()));
     checked(H5Pset_fletcher32(list));
   }
-  const Handle dataset(H5Dcreate2(group, name.c_str(), type, space, H5P_DEFAULT, list, H5P_DEFAULT));
+  const Handle dataset(
+      H5Dcreate2(group, name.c_str(), type, space, H5P_DEFAULT, list, H5P_DEFAULT));
   if (shape.front() > 0) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
 }
 
 void write_attribute(hid_t group, const char* name, hid_t type, const void* value) {
   const Handle space(H5Screate(H5S_SCALAR));
-  checked(H5Awrite(Handle(H5Acreate2(group, name, type, space, H5P_DEFAULT, H5P_DEFAULT)), type, value));
+  checked(H5Awrite(Handle(H5Acreate2(group, name, type, space, H5P_DEFAULT, H5P_DEFAULT)), type,
+                   value));
 }
 
 void read_attribute(hid_t group, const char* name, hid_t type, void* value) {
@@ -105,29 +110,34 @@ Hdf5Group Hdf5Group::create_file() {
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_fapl_core(access, std::size_t{1} << 20U, false));
   // The library first tries to open a file of this name, so it is one that cannot exist.
-  const hid_t id = H5Fcreate("/dev/null/results.h5", H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access);
+  const hid_t id =
+      H5Fcreate("/dev/null/results.h5", H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access);
   return Hdf5Group(std::make_shared<State>(State{std::move(lock), Handle(id)}));
 }
 
 Hdf5Group Hdf5Group::open_file(const std::filesystem::path& file) {
   auto lock = enter_library();
-  return Hdf5Group(std::make_shared<State>(State{std::move(lock), Handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT))}));
+  return Hdf5Group(std::make_shared<State>(
+      State{std::move(lock), Handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT))}));
 }
 
 std::string Hdf5Group::image() const {
   checked(H5Fflush(state_->id, H5F_SCOPE_GLOBAL));
-  std::string bytes(static_cast<std::size_t>(checked(H5Fget_file_image(state_->id, nullptr, 0))), '\0');
+  std::string bytes(static_cast<std::size_t>(checked(H5Fget_file_image(state_->id, nullptr, 0))),
+                    '\0');
   checked(H5Fget_file_image(state_->id, bytes.data(), bytes.size()));
   return bytes;
 }
 
 Hdf5Group Hdf5Group::create_group(const std::string& name) const {
-  const hid_t id = H5Gcreate2(state_->id, name.c_str(), H5P_DEFAULT, creation_list(H5P_GROUP_CREATE), H5P_DEFAULT);
+  const hid_t id = H5Gcreate2(state_->id, name.c_str(), H5P_DEFAULT,
+                              creation_list(H5P_GROUP_CREATE), H5P_DEFAULT);
   return Hdf5Group(std::make_shared<State>(State{{}, Handle(id)}));
 }
 
 Hdf5Group Hdf5Group::open_group(const std::string& name) const {
-  return Hdf5Group(std::make_shared<State>(State{{}, Handle(H5Gopen2(state_->id, name.c_str(), H5P_DEFAULT))}));
+  return Hdf5Group(
+      std::make_shared<State>(State{{}, Handle(H5Gopen2(state_->id, name.c_str(), H5P_DEFAULT))}));
 }
 
 std::vector<std::string> Hdf5Group::names() const {
@@ -140,13 +150,16 @@ std::vector<std::string> Hdf5Group::names() const {
   return found;
 }
 
-bool Hdf5Group::has(const std::string& name) const { return checked(H5Lexists(state_->id, name.c_str(), H5P_DEFAULT)) > 0; }
+bool Hdf5Group::has(const std::string& name) const {
+  return checked(H5Lexists(state_->id, name.c_str(), H5P_DEFAULT)) > 0;
+}
 
 void Hdf5Group::write(const std::string& name, const Table::Values& values) const {
   if (const auto* texts = std::get_if<Table::Texts>(&values)) {
     std::vector<const char*> pointers;
     for (const std::string& text : *texts) pointers.push_back(text.c_str());
-    write_dataset(state_->id, name, text_type(), static_cast<const void*>(pointers.data()), {pointers.size()});
+    write_dataset(state_->id, name, text_type(), static_cast<const void*>(pointers.data()),
+                  {pointers.size()});
   } else if (const auto* reals = std::get_if<Table::Reals>(&values)) {
     write_dataset(state_->id, name, H5T_NATIVE_DOUBLE, reals->data(), {reals->size()});
   } else if (const auto* integers = std::get_if<Table::Integers>(&values)) {
@@ -157,15 +170,20 @@ void Hdf5Group::write(const std::string& name, const Table::Values& values) cons
   }
 }
 
-void Hdf5Group::write_matrix(const std::string& name, std::span<const double> values, std::size_t columns) const {
-  write_dataset(state_->id, name, H5T_NATIVE_DOUBLE, values.data(), {values.size() / columns, columns});
+void Hdf5Group::write_matrix(const std::string& name, std::span<const double> values,
+                             std::size_t columns) const {
+  write_dataset(state_->id, name, H5T_NATIVE_DOUBLE, values.data(),
+                {values.size() / columns, columns});
 }
 
 Table::Values Hdf5Group::read(const std::string& name) const {
   const Handle dataset(H5Dopen2(state_->id, name.c_str(), H5P_DEFAULT));
-  const auto size = static_cast<std::size_t>(checked(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset)))));
+  const auto size = static_cast<std::size_t>(
+      checked(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset)))));
   const auto fill = [&](auto values, hid_t type) {
-    if (size > 0) checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, static_cast<void*>(values.data())));
+    if (size > 0)
+      checked(
+          H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, static_cast<void*>(values.data())));
     return values;
   };
   const H5T_class_t kind = H5Tget_class(Handle(H5Dget_type(dataset)));

@@ -22,7 +22,8 @@ class Hdf5Group {
   [[nodiscard]] bool has(const std::string& name) const;
 
   void write(const std::string& name, const Table::Values& values) const;
-  void write_matrix(const std::string& name, std::span<const double> values, std::size_t columns) const;
+  void write_matrix(const std::string& name, std::span<const double> values,
+                    std::size_t columns) const;
   /// A dataset of any shape, flattened.
   [[nodiscard]] Table::Values read(const std::string& name) const;
 

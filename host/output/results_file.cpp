@@ -14,12 +14,15 @@ namespace {
 
 constexpr std::int64_t format_version = 1;
 
-constexpr std::array text_attributes{std::pair{"name", &Results::name}, std::pair{"study", &Results::study},
-                                     std::pair{"fingerprint", &Results::fingerprint},
-                                     std::pair{"backend", &Results::backend}, std::pair{"version", &Results::version}};
-constexpr std::array tables{std::pair{"summary", &Results::summary}, std::pair{"curves", &Results::curves},
+constexpr std::array text_attributes{
+    std::pair{"name", &Results::name}, std::pair{"study", &Results::study},
+    std::pair{"fingerprint", &Results::fingerprint}, std::pair{"backend", &Results::backend},
+    std::pair{"version", &Results::version}};
+constexpr std::array tables{std::pair{"summary", &Results::summary},
+                            std::pair{"curves", &Results::curves},
                             std::pair{"axes", &Results::axes}};
-constexpr std::array matrices{std::pair{"regret", &Results::regret}, std::pair{"scale_regret", &Results::scale_regret},
+constexpr std::array matrices{std::pair{"regret", &Results::regret},
+                              std::pair{"scale_regret", &Results::scale_regret},
                               std::pair{"direction_regret", &Results::direction_regret}};
 
 void write_table(const Hdf5Group& file, const char* name, const Table& table) {
@@ -54,7 +57,8 @@ bool is_consistent(const Results& results) {
   const auto indexes = [](const Table::Integers& indices, std::size_t size) {
     return std::ranges::is_sorted(indices) && !indices.empty() && indices.front() == 0 &&
            std::cmp_equal(indices.back() + 1, size) &&
-           std::ranges::adjacent_find(indices, [](auto a, auto b) { return b > a + 1; }) == indices.end();
+           std::ranges::adjacent_find(indices, [](auto a, auto b) { return b > a + 1; }) ==
+               indices.end();
   };
   return results.seeds > 0 && results.regret.size() == results.summary.rows() * results.seeds &&
          (results.scale_regret.empty() || results.scale_regret.size() == results.regret.size()) &&
@@ -75,10 +79,12 @@ Results read_results(const Hdf5Group& file) {
   results.overrides = std::get<Table::Texts>(file.read("overrides"));
   results.notes = std::get<Table::Texts>(file.read("notes"));
   const Hdf5Group directions = file.open_group("directions");
-  for (const std::string& name : directions.names()) results.directions.push_back(std::get<Table::Reals>(directions.read(name)));
+  for (const std::string& name : directions.names())
+    results.directions.push_back(std::get<Table::Reals>(directions.read(name)));
   const Table warnings = read_table(file, "warnings");
   for (std::size_t i = 0; i < warnings.rows(); ++i) {
-    results.warnings.push_back({warnings.texts("kind")[i], warnings.integers("cell")[i], warnings.texts("message")[i]});
+    results.warnings.push_back(
+        {warnings.texts("kind")[i], warnings.integers("cell")[i], warnings.texts("message")[i]});
   }
   return results;
 }
@@ -98,18 +104,21 @@ std::string encode_results(const Results& results) {
   file.write("overrides", results.overrides);
   file.write("notes", results.notes);
   const Hdf5Group directions = file.create_group("directions");
-  for (std::size_t i = 0; i < results.directions.size(); ++i) directions.write(std::to_string(i), results.directions[i]);
+  for (std::size_t i = 0; i < results.directions.size(); ++i)
+    directions.write(std::to_string(i), results.directions[i]);
   write_table(file, "warnings", warnings_table(results.warnings));
   return file.image();
 }
 
 Results load(const std::filesystem::path& folder) {
   std::error_code ignored;
-  const auto path = std::filesystem::is_regular_file(folder, ignored) ? folder : folder / files::results;
+  const auto path =
+      std::filesystem::is_regular_file(folder, ignored) ? folder : folder / files::results;
   if (!std::filesystem::exists(path, ignored)) {
     throw InputError(path.string(), "there is no such file",
-                     std::filesystem::exists(folder / files::shard, ignored) ? "merge the shards first"
-                                                                             : "name the --out folder of a finished run");
+                     std::filesystem::exists(folder / files::shard, ignored)
+                         ? "merge the shards first"
+                         : "name the --out folder of a finished run");
   }
   std::int64_t version = 0;
   try {
@@ -122,8 +131,10 @@ Results load(const std::filesystem::path& folder) {
     version = 0;
   }
   if (version > format_version) {
-    throw InputError(path.string(), fmt::format("format version {} is newer than this cabsim's {}", version, format_version),
-                     "use the cabsim that wrote it, or a later one");
+    throw InputError(
+        path.string(),
+        fmt::format("format version {} is newer than this cabsim's {}", version, format_version),
+        "use the cabsim that wrote it, or a later one");
   }
   throw InputError(path.string(), "this is not a cabsim results file, or it is damaged",
                    "restore a copy, or run the study again with --force and no --resume");

@@ -12,7 +12,8 @@ std::string TextTable::aligned() const {
   for (const auto& row : std::span(rows).subspan(1)) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (row[i].empty()) continue;
-      widths[i] = std::max({widths[i], display_width(printable(row[i])), display_width(rows.front()[i])});
+      widths[i] =
+          std::max({widths[i], display_width(printable(row[i])), display_width(rows.front()[i])});
     }
   }
   std::string text;
@@ -32,10 +33,14 @@ std::string TextTable::aligned() const {
 TextTable summary_table(const Results& results, std::size_t most_rows) {
   const Table& summary = results.summary;
   const bool any_capped = std::ranges::max(summary.integers("capped_seeds")) > 0;
-  std::vector<std::pair<const char*, const char*>> numbers{{"mean regret", "mean_regret"}, {"std error", "std_error"},
-                                                           {"5%", "q05"}, {"median", "median"}, {"95%", "q95"}};
+  std::vector<std::pair<const char*, const char*>> numbers{{"mean regret", "mean_regret"},
+                                                           {"std error", "std_error"},
+                                                           {"5%", "q05"},
+                                                           {"median", "median"},
+                                                           {"95%", "q95"}};
   if (!results.scale_regret.empty()) {
-    numbers.insert(numbers.end(), {{"of scale", "scale_regret"}, {"of direction", "direction_regret"}});
+    numbers.insert(numbers.end(),
+                   {{"of scale", "scale_regret"}, {"of direction", "direction_regret"}});
   }
   TextTable table{{{}}, results.axes.columns().size() + 1};
   for (const auto& column : results.axes.columns()) table.rows[0].push_back(column.name);
@@ -46,8 +51,10 @@ TextTable summary_table(const Results& results, std::size_t most_rows) {
   for (std::size_t i = 0; i < std::min(summary.rows(), most_rows); ++i) {
     auto& row = table.rows.emplace_back();
     const auto cell = static_cast<std::size_t>(summary.integers("cell")[i]);
-    for (const auto& column : results.axes.columns()) row.push_back(results.axes.texts(column.name)[cell]);
-    row.push_back(summary.texts("comparator")[i] + (summary.flags("in_domain")[i] != 0 ? "" : " (outside)"));
+    for (const auto& column : results.axes.columns())
+      row.push_back(results.axes.texts(column.name)[cell]);
+    row.push_back(summary.texts("comparator")[i] +
+                  (summary.flags("in_domain")[i] != 0 ? "" : " (outside)"));
     for (const auto& [title, column] : numbers) {
       const double value = summary.reals(column)[i];
       row.push_back(std::isnan(value) ? "" : format_number(value));

@@ -26,10 +26,14 @@ class CellView {
   [[nodiscard]] std::size_t main_row(std::size_t cell) const {
     return std::min(first_rows_[cell] + 1, first_rows_[cell + 1] - 1);
   }
-  [[nodiscard]] const std::string& comparator(std::size_t row) const { return results.summary.texts("comparator")[row]; }
+  [[nodiscard]] const std::string& comparator(std::size_t row) const {
+    return results.summary.texts("comparator")[row];
+  }
 
   [[nodiscard]] std::size_t axis_count() const { return results.axes.columns().size(); }
-  [[nodiscard]] const std::string& axis_name(std::size_t axis) const { return results.axes.columns()[axis].name; }
+  [[nodiscard]] const std::string& axis_name(std::size_t axis) const {
+    return results.axes.columns()[axis].name;
+  }
   /// Empty where the axis does not apply.
   [[nodiscard]] const std::string& value(std::size_t cell, std::size_t axis) const {
     return std::get<Table::Texts>(results.axes.columns()[axis].values)[cell];
@@ -39,23 +43,27 @@ class CellView {
   [[nodiscard]] std::string label(std::size_t cell, std::size_t without = 0) const {
     std::string text = value(cell, 0);
     for (std::size_t axis = 1; axis < axis_count(); ++axis) {
-      if (axis != without && !value(cell, axis).empty()) text += ", " + axis_name(axis) + " = " + value(cell, axis);
+      if (axis != without && !value(cell, axis).empty())
+        text += ", " + axis_name(axis) + " = " + value(cell, axis);
     }
     return text;
   }
 
   [[nodiscard]] Point final_point(std::size_t row, double x) const {
     const Table& summary = results.summary;
-    return {x, summary.reals("mean_regret")[row], summary.reals("ci_low")[row], summary.reals("ci_high")[row]};
+    return {x, summary.reals("mean_regret")[row], summary.reals("ci_low")[row],
+            summary.reals("ci_high")[row]};
   }
 
   /// "regret against the target"
   [[nodiscard]] std::string regret_label() const {
     for (std::size_t cell = 1; cell < size(); ++cell) {
-      if (comparator(main_row(cell)) != comparator(main_row(0))) return "regret against each cell's main comparator";
+      if (comparator(main_row(cell)) != comparator(main_row(0)))
+        return "regret against each cell's main comparator";
     }
     const std::string& name = comparator(main_row(0));
-    return "regret against " + (name == "target" || name == "optimum" || name == "origin" ? "the " + name : name);
+    return "regret against " +
+           (name == "target" || name == "optimum" || name == "origin" ? "the " + name : name);
   }
 
  private:

@@ -9,16 +9,19 @@ bool comparable(const CellView& cells, std::size_t a, std::size_t b) {
   for (std::size_t axis = 1; axis < cells.axis_count(); ++axis) {
     const std::string& left = cells.value(a, axis);
     const std::string& right = cells.value(b, axis);
-    if (!left.empty() && !right.empty() && left != right && cells.axis_name(axis) != "algorithm") return false;
+    if (!left.empty() && !right.empty() && left != right && cells.axis_name(axis) != "algorithm")
+      return false;
   }
   return true;
 }
 
-/// The difference of the learners' total losses: their regrets against the origin, which they share.
+/// The difference of the learners' total losses: their regrets against the origin, which they
+/// share.
 Point paired_difference(const CellView& cells, std::size_t cell, std::size_t baseline, double x) {
   std::vector<double> differences(cells.results.seeds);
-  std::ranges::transform(cells.results.regret_of(cells.first_row(cell)), cells.results.regret_of(cells.first_row(baseline)),
-                         differences.begin(), std::minus{});
+  std::ranges::transform(cells.results.regret_of(cells.first_row(cell)),
+                         cells.results.regret_of(cells.first_row(baseline)), differences.begin(),
+                         std::minus{});
   const RunningMoments moments = moments_of(differences);
   const double margin = interval_factor(differences.size()) * moments.std_error();
   return {x, moments.mean(), moments.mean() - margin, moments.mean() + margin};
@@ -49,15 +52,22 @@ std::vector<Figure> difference_figures(const CellView& cells) {
     }
   }
   if (pairs.empty()) return {};
-  Figure figure{.name = "paired_differences", .title = "Paired differences", .style = Figure::Style::rows,
-                .y_label = "regret less that of " + cells.value(0, 0), .lines = {Line{}}};
+  Figure figure{.name = "paired_differences",
+                .title = "Paired differences",
+                .style = Figure::Style::rows,
+                .y_label = "regret less that of " + cells.value(0, 0),
+                .lines = {Line{}}};
   for (const auto& [cell, baseline] : spread(pairs, most_rows)) {
-    figure.lines[0].points.push_back(paired_difference(cells, cell, baseline, static_cast<double>(figure.categories.size())));
+    figure.lines[0].points.push_back(
+        paired_difference(cells, cell, baseline, static_cast<double>(figure.categories.size())));
     figure.categories.push_back(pair_label(cells, cell, baseline));
   }
-  figure.caption = "Differences on the same seeds and against the same comparator, with 95% intervals. Right of 0, " +
-                   cells.value(0, 0) + " does better.";
-  if (std::max(pairs.size(), others.size()) > most_rows) figure.caption += " An even spread of the pairs is shown.";
+  figure.caption =
+      "Differences on the same seeds and against the same comparator, with 95% intervals. Right of "
+      "0, " +
+      cells.value(0, 0) + " does better.";
+  if (std::max(pairs.size(), others.size()) > most_rows)
+    figure.caption += " An even spread of the pairs is shown.";
   return {figure};
 }
 

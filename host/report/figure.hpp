@@ -41,7 +41,8 @@ std::vector<Item> spread(const std::vector<Item>& items, std::size_t most) {
   if (items.size() <= most) return items;
   std::vector<Item> chosen;
   chosen.reserve(most);
-  for (std::size_t i = 0; i < most; ++i) chosen.push_back(items[i * (items.size() - 1) / (most - 1)]);
+  for (std::size_t i = 0; i < most; ++i)
+    chosen.push_back(items[i * (items.size() - 1) / (most - 1)]);
   return chosen;
 }
 

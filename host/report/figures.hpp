@@ -18,7 +18,8 @@ std::vector<Figure> difference_figures(const CellView& cells);
 /// For a caption. Empty if all are shown.
 inline std::string shown_note(std::size_t shown, std::size_t all, const std::string& noun) {
   if (shown == all) return "";
-  return " Shown: " + std::to_string(shown) + " of " + std::to_string(all) + " " + noun + ", evenly spread.";
+  return " Shown: " + std::to_string(shown) + " of " + std::to_string(all) + " " + noun +
+         ", evenly spread.";
 }
 
 }  // namespace cabsim

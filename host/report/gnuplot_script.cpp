@@ -10,7 +10,7 @@
 namespace cabsim {
 namespace {
 
-constexpr std::size_t longest_text = 84;
+constexpr std::size_t longest_text = 100;
 
 /// Okabe and Ito's palette, without its yellow. Marks and dashes differ too.
 constexpr std::string_view line_styles = R"(set linetype 1 lc rgb '#0072B2' lw 2 pt 7
@@ -27,7 +27,8 @@ set style fill transparent solid 0.18 noborder
 set errorbars 0.6
 )";
 
-std::vector<double> values_of(const Figure& figure, std::initializer_list<double Point::*> members) {
+std::vector<double> values_of(const Figure& figure,
+                              std::initializer_list<double Point::*> members) {
   std::vector<double> values;
   for (const Line& line : figure.lines) {
     for (const Point& point : line.points) {
@@ -42,13 +43,25 @@ std::vector<double> values_of(const Figure& figure, std::initializer_list<double
 
 std::string log_axis(char axis, double low, double high) {
   const double pad = std::pow(high / low, 0.03);
-  return fmt::format("set logscale {0}\nset {0}range [{1:.6e}:{2:.6e}]\n", axis, low / pad, high * pad) +
-         (high > 100 * low ? fmt::format("set format {} '10^{{%T}}'\n", axis) : fmt::format("set {0}tics autofreq nolog\nset format {0} '%g'\n", axis));
+  return fmt::format("set logscale {0}\nset {0}range [{1:.6e}:{2:.6e}]\n", axis, low / pad,
+                     high * pad) +
+         (high > 100 * low
+              ? fmt::format("set format {} '10^{{%T}}'\n", axis)
+              : fmt::format("set {0}tics autofreq nolog\nset format {0} '%g'\n", axis));
 }
 
 std::string linear_axis(char axis, double low, double high) {
-  const double pad = high > low ? (high - low) / 20 : std::max(std::abs(high) / 10, 1e-9);
+  const double pad = std::max({(high - low) / 20, std::abs(high) * 1e-4, 1e-30});
   return fmt::format("set {}range [{:.9e}:{:.9e}]\n", axis, low - pad, high + pad);
+}
+
+/// At most about five, which long numbers need along the bottom.
+std::string sparse_tics(char axis, double span) {
+  if (axis != 'x' || !(span > 0)) return "";
+  const double decade = std::pow(10, std::floor(std::log10(span / 2)));
+  return fmt::format("set xtics {:g}\n", decade * (span > 10 * decade  ? 5
+                                                   : span > 5 * decade ? 2
+                                                                       : 1));
 }
 
 /// asinh(y/unit): linear near 0, and logarithmic on both sides of it.
@@ -70,15 +83,20 @@ std::string value_axis(char axis, const Figure& figure) {
   auto [low, high] = std::ranges::minmax(values_of(figure, {&Point::y, &Point::low, &Point::high}));
   const bool is_difference = figure.name == "paired_differences";
   if (least > 0 && most > 10 * least && !is_difference) {
-    low = std::max({low, least / 2, most * 1e-9});
+    low = std::max({low, least / 2, most * 1e-16});
     return fmt::format("f(y) = y < 1e-300 ? 1e-300 : y\n") + log_axis(axis, low, high);
   }
   if (is_difference) std::tie(low, high) = std::pair(std::min(low, 0.0), std::max(high, 0.0));
-  const std::string zero = low <= 0 && high >= 0 ? fmt::format("set {}zeroaxis lt 1 lw 1 lc rgb '#888888'\n", axis == 'x' ? 'y' : 'x') : "";
+  const std::string zero =
+      low <= 0 && high >= 0
+          ? fmt::format("set {}zeroaxis lt 1 lw 1 lc rgb '#888888'\n", axis == 'x' ? 'y' : 'x')
+          : "";
   for (double& size : sizes) size = std::abs(size);
   std::ranges::sort(sizes);
   const double small = std::max(sizes[sizes.size() / 5], sizes.back() * 1e-12);
-  if (sizes.back() <= 100 * small) return "f(y) = y\n" + zero + linear_axis(axis, low, high);
+  if (sizes.back() <= 100 * small)
+    return "f(y) = y\n" + zero + linear_axis(axis, low, high) +
+           sparse_tics(axis, std::max(high - low, std::abs(high) * 2e-4));
   return zero + signed_log_axis(axis, low, high, std::pow(10, std::floor(std::log10(small))));
 }
 
@@ -95,29 +113,37 @@ std::string position_axis(const Figure& figure) {
 
 std::string plot_rows(const Figure& figure) {
   std::vector<std::string> tics;
-  for (const std::string& category : figure.categories) tics.push_back(fmt::format("{} {}", gnuplot_text(category), tics.size()));
+  for (const std::string& category : figure.categories)
+    tics.push_back(fmt::format("{} {}", gnuplot_text(category), tics.size()));
   return value_axis('x', figure) +
-         fmt::format("set xlabel {} noenhanced\nset yrange [{}:-0.6]\nset ytics ({}) noenhanced scale 0\nunset key\n"
-                     "plot data using (f($2)):1:(f($3)):(f($4)) with xerrorbars lt 1 ps 0.7\n",
-                     gnuplot_text(figure.y_label), static_cast<double>(tics.size()) - 0.4, fmt::join(tics, ", \\\n  "));
+         fmt::format(
+             "set xlabel {} noenhanced\nset yrange [{}:-0.6]\nset ytics ({}) noenhanced scale "
+             "0\nunset key\n"
+             "plot data using (f($2)):1:(f($3)):(f($4)) with xerrorbars lt 1 ps 0.7\n",
+             gnuplot_text(figure.y_label), static_cast<double>(tics.size()) - 0.4,
+             fmt::join(tics, ", \\\n  "));
 }
 
 std::string plot_lines(const Figure& figure) {
   std::vector<std::string> parts;
   const bool bands = figure.style == Figure::Style::bands;
   for (std::size_t i = 0; i < figure.lines.size(); ++i) {
-    parts.push_back(fmt::format("data index {} using {} lt {} {}notitle", i,
-                                bands ? "1:(f($3)):(f($4)) with filledcurves" : "1:(f($2)):(f($3)):(f($4)) with yerrorbars",
-                                i + 1, bands ? "" : "dt 1 ps 0 "));
-    parts.push_back(fmt::format("data index {} using 1:(f($2)) with {} lt {} {}title {} noenhanced", i,
-                                bands ? "lines" : "linespoints", i + 1, bands ? "" : "ps 0.7 ", gnuplot_text(figure.lines[i].title)));
+    parts.push_back(fmt::format(
+        "data index {} using {} lt {} {}notitle", i,
+        bands ? "1:(f($3)):(f($4)) with filledcurves" : "1:(f($2)):(f($3)):(f($4)) with yerrorbars",
+        i + 1, bands ? "" : "dt 1 pt 0 "));
+    parts.push_back(fmt::format("data index {} using 1:(f($2)) with {} lt {} {}title {} noenhanced",
+                                i, bands ? "lines" : "linespoints", i + 1, bands ? "" : "ps 0.7 ",
+                                gnuplot_text(figure.lines[i].title)));
   }
   return position_axis(figure) + value_axis('y', figure) +
-         fmt::format("set xlabel {} noenhanced\nset ylabel {} noenhanced\n"
-                     "set bmargin {}\nset key at graph 0, char {} left top Left reverse samplen 2.5 spacing 1.1 maxcols 1\nplot {}\n",
-                     gnuplot_text(figure.x_label), gnuplot_text(figure.y_label),
-                     4.4 + 1.1 * static_cast<double>(figure.lines.size()), 0.6 + 1.1 * static_cast<double>(figure.lines.size()),
-                     fmt::join(parts, ", \\\n     "));
+         fmt::format(
+             "set xlabel {} noenhanced\nset ylabel {} noenhanced\n"
+             "set bmargin {}\nset key at graph 0, char {} left top Left reverse samplen 2.5 "
+             "spacing 1.1 maxcols 1\nplot {}\n",
+             gnuplot_text(figure.x_label), gnuplot_text(figure.y_label),
+             4.4 + 1.1 * static_cast<double>(figure.lines.size()),
+             0.6 + 1.1 * static_cast<double>(figure.lines.size()), fmt::join(parts, ", \\\n     "));
 }
 
 }  // namespace
@@ -131,7 +157,8 @@ std::string gnuplot_text(std::string_view text) {
     const auto byte = static_cast<unsigned char>(c);
     const bool starts_character = (byte & 0xC0U) != 0x80U;
     position += starts_character ? 1 : 0;
-    if (width > longest_text && position > longest_text / 2 && position <= width - longest_text / 2) {
+    if (width > longest_text && position > longest_text / 2 &&
+        position <= width - longest_text / 2) {
       if (starts_character && position == longest_text / 2 + 1) literal += "…";
     } else if (std::string_view("\"'`\\@$#").find(c) != std::string_view::npos) {
       literal += fmt::format("\\0{:03o}", byte);
@@ -147,7 +174,8 @@ std::string gnuplot_data(const Figure& figure) {
   for (const Line& line : figure.lines) {
     for (const Point& point : line.points) {
       const auto or_mean = [&](double end) { return std::isnan(end) ? point.y : end; };
-      text += fmt::format("{} {} {} {}\n", point.x, point.y, or_mean(point.low), or_mean(point.high));
+      text +=
+          fmt::format("{} {} {} {}\n", point.x, point.y, or_mean(point.low), or_mean(point.high));
     }
     text += line.points.empty() ? "NaN NaN NaN NaN\n\n\n" : "\n\n";
   }
@@ -157,16 +185,21 @@ std::string gnuplot_data(const Figure& figure) {
 std::string gnuplot_script(const Figure& figure) {
   const bool rows = figure.style == Figure::Style::rows;
   std::size_t widest = 0;
-  for (const std::string& category : figure.categories) widest = std::max(widest, std::min(display_width(category), longest_text));
+  for (const std::string& category : figure.categories)
+    widest = std::max(widest, std::min(display_width(category), longest_text));
   const auto width = static_cast<double>(std::max<std::size_t>(720, 420 + 8 * widest));
-  const auto height = static_cast<double>(rows ? 110 + 24 * figure.categories.size() : 400 + 20 * figure.lines.size());
+  const auto height = static_cast<double>(rows ? 110 + 24 * figure.categories.size()
+                                               : 400 + 20 * figure.lines.size());
   return fmt::format(
       "# To restyle: copy this file, edit it, and run gnuplot on it in this folder.\n"
       "reset\nset encoding utf8\ndata = '{0}.dat'\n{1}"
-      "set terminal svg size {2},{3} dynamic font 'Helvetica,13' background 'white'\nset output '{0}.svg'\n{4}"
-      "set terminal pdfcairo size {5:.2f}in,{6:.2f}in font 'Helvetica,12' linewidth 0.6 pointscale 0.7\n"
+      "set terminal svg size {2},{3} dynamic font 'Helvetica,13' background 'white'\nset output "
+      "'{0}.svg'\n{4}"
+      "set terminal pdfcairo size {5:.2f}in,{6:.2f}in font 'Helvetica,12' linewidth 0.8 pointscale "
+      "0.8\n"
       "set output '{0}.pdf'\nreplot\nunset output\n",
-      figure.name, line_styles, width, height, rows ? plot_rows(figure) : plot_lines(figure), width / 120, height / 120);
+      figure.name, line_styles, width, height, rows ? plot_rows(figure) : plot_lines(figure),
+      width / 120, height / 120);
 }
 
 }  // namespace cabsim

@@ -43,7 +43,8 @@ std::string svg_url(std::string_view svg) {
   std::string url = "data:image/svg+xml,";
   for (const char c : svg) {
     const auto byte = static_cast<unsigned char>(c);
-    const bool special = byte < 0x20 || byte > 0x7E || std::string_view("\"#%&<>").find(c) != std::string_view::npos;
+    const bool special =
+        byte < 0x20 || byte > 0x7E || std::string_view("\"#%&<>").find(c) != std::string_view::npos;
     url += special ? fmt::format("%{:02X}", byte) : std::string(1, c);
   }
   return url;
@@ -57,9 +58,12 @@ std::string warnings_section(const Results& results) {
   for (const auto& [kind, warnings] : by_kind) {
     html += "<div class=\"warning\">" + html_text(warnings.front()->message);
     if (warnings.size() > 1) {
-      html += fmt::format("<details><summary>{} more like this</summary><ul>\n", warnings.size() - 1);
-      for (std::size_t i = 1; i < std::min(warnings.size(), most_listed); ++i) html += "<li>" + html_text(warnings[i]->message) + "</li>\n";
-      html += warnings.size() > most_listed ? "</ul>The rest are in results.h5.</details>" : "</ul></details>";
+      html +=
+          fmt::format("<details><summary>{} more like this</summary><ul>\n", warnings.size() - 1);
+      for (std::size_t i = 1; i < std::min(warnings.size(), most_listed); ++i)
+        html += "<li>" + html_text(warnings[i]->message) + "</li>\n";
+      html += warnings.size() > most_listed ? "</ul>The rest are in results.h5.</details>"
+                                            : "</ul></details>";
     }
     html += "</div>\n";
   }
@@ -78,27 +82,36 @@ std::string table_section(const Results& results) {
     }
     html += "</tr>\n";
   }
-  return html + fmt::format("</table></div>\n<p class=\"quiet\">5%, median and 95% are quantiles over seeds. "
-                            "summary.csv has {} with every parameter.</p>\n", count_of(results.summary.rows(), "row"));
+  return html +
+         fmt::format(
+             "</table></div>\n<p class=\"quiet\">5%, median and 95% are quantiles over seeds. "
+             "summary.csv has {} with every parameter.</p>\n",
+             count_of(results.summary.rows(), "row"));
 }
 
 }  // namespace
 
-std::string report_page(const Results& results, const std::vector<DrawnFigure>& figures, const std::string& trouble) {
-  std::string html = fmt::format("{0}<title>{1}</title>\n<h1>{1}</h1>\n<p class=\"quiet\">{2} × {3} · base seed {4} · {5} · cabsim {6}</p>\n",
-                                 page_head, html_text(results.name), count_of(results.axes.rows(), "cell"),
-                                 count_of(results.seeds, "seed"), results.base_seed, html_text(results.backend),
-                                 html_text(results.version));
+std::string report_page(const Results& results, const std::vector<DrawnFigure>& figures,
+                        const std::string& trouble) {
+  std::string html = fmt::format(
+      "{0}<title>{1}</title>\n<h1>{1}</h1>\n<p class=\"quiet\">{2} × {3} · base seed {4} · {5} · "
+      "cabsim {6}</p>\n",
+      page_head, html_text(results.name), count_of(results.axes.rows(), "cell"),
+      count_of(results.seeds, "seed"), results.base_seed, html_text(results.backend),
+      html_text(results.version));
   html += warnings_section(results) + "<h2>Figures</h2>\n";
   if (!trouble.empty()) html += "<div class=\"warning\">" + html_text(trouble) + "</div>\n";
   for (const auto& [figure, svg] : figures) {
-    html += fmt::format("<figure><h3>{0}</h3><img alt=\"{0}\" src=\"{1}\">\n<figcaption>{2} Files: figures/{3}.*</figcaption></figure>\n",
-                        html_text(figure.title), svg_url(svg), html_text(figure.caption), figure.name);
+    html += fmt::format(
+        "<figure><h3>{0}</h3><img alt=\"{0}\" src=\"{1}\">\n<figcaption>{2} Files: "
+        "figures/{3}.*</figcaption></figure>\n",
+        html_text(figure.title), svg_url(svg), html_text(figure.caption), figure.name);
   }
   html += table_section(results) + "<h2>The study</h2>\n";
   for (const std::string& note : results.notes) html += "<p>" + html_text(note) + "</p>\n";
   html += "<pre>" + html_text(results.study) + "</pre>\n";
-  for (const std::string& change : results.overrides) html += "<pre>--set " + html_text(change) + "</pre>\n";
+  for (const std::string& change : results.overrides)
+    html += "<pre>--set " + html_text(change) + "</pre>\n";
   return html + "</html>\n";
 }
 

@@ -11,6 +11,7 @@ struct DrawnFigure {
 };
 
 /// A page that needs no other file, and runs no script. `trouble` says why there are no figures.
-std::string report_page(const Results& results, const std::vector<DrawnFigure>& figures, const std::string& trouble);
+std::string report_page(const Results& results, const std::vector<DrawnFigure>& figures,
+                        const std::string& trouble);
 
 }  // namespace cabsim

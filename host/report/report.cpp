@@ -24,14 +24,17 @@ std::string draw(std::vector<DrawnFigure>& figures, const std::filesystem::path&
   }
   if (whole) return "";
   for (const DrawnFigure& drawn : figures) {
-    for (const char* extension : {".svg", ".pdf"}) std::filesystem::remove(folder / (drawn.figure.name + extension));
+    for (const char* extension : {".svg", ".pdf"})
+      std::filesystem::remove(folder / (drawn.figure.name + extension));
   }
   figures.clear();
   if (gnuplot.status == ProcessResult::not_found) {
-    return "no figures were drawn, because gnuplot is missing. Install it (on Debian: gnuplot-nox), then run "
+    return "no figures were drawn, because gnuplot is missing. Install it (on Debian: "
+           "gnuplot-nox), then run "
            "`cabsim report` on the results' folder.";
   }
-  const std::string ending = gnuplot.output.substr(gnuplot.output.size() - std::min<std::size_t>(gnuplot.output.size(), 200));
+  const std::string ending = gnuplot.output.substr(
+      gnuplot.output.size() - std::min<std::size_t>(gnuplot.output.size(), 200));
   return "no figures were drawn, because gnuplot failed: " + printable(ending) +
          " Check the disk's free space, then run `cabsim report` on the results' folder.";
 }

@@ -29,22 +29,31 @@ Line line_of(const CellView& cells, Sweep sweep) {
   }
   if (x.size() == sweep.rows.size() && x.front() < x.back()) {
     const PowerLaw law = fit_power_law(x, samples);
-    line.title += fmt::format("  (slope {:.3f} ± {:.3f})", law.exponent, law.margin);
+    line.title +=
+        fmt::format("  (slope {:.3f} ± {:.3f})", law.exponent, std::ceil(law.margin * 1000) / 1000);
   }
   return line;
 }
 
-Figure sweep_figure(const CellView& cells, const std::string& key, const std::vector<Sweep>& sweeps) {
-  Figure figure{.name = "regret_by_" + key, .title = "Regret by " + key, .style = Figure::Style::bars,
-                .x_label = key, .y_label = cells.regret_label()};
-  for (const Sweep& sweep : spread(sweeps, most_lines)) figure.lines.push_back(line_of(cells, sweep));
-  figure.caption = "Mean regret at the horizon, with 95% intervals. A slope is that of a power law, fitted "
-                   "where every mean is positive." + shown_note(figure.lines.size(), sweeps.size(), "lines");
+Figure sweep_figure(const CellView& cells, const std::string& key,
+                    const std::vector<Sweep>& sweeps) {
+  Figure figure{.name = "regret_by_" + key,
+                .title = "Regret by " + key,
+                .style = Figure::Style::bars,
+                .x_label = key,
+                .y_label = cells.regret_label()};
+  for (const Sweep& sweep : spread(sweeps, most_lines))
+    figure.lines.push_back(line_of(cells, sweep));
+  figure.caption =
+      "Mean regret at the horizon, with 95% intervals. A slope is that of a power law, fitted "
+      "where every mean is positive." +
+      shown_note(figure.lines.size(), sweeps.size(), "lines");
   return figure;
 }
 
 std::optional<double> position_on(const CellView& cells, std::size_t cell, std::size_t axis) {
-  if (cells.axis_name(axis) == "delta") return cells.results.summary.reals("delta")[cells.first_row(cell)];
+  if (cells.axis_name(axis) == "delta")
+    return cells.results.summary.reals("delta")[cells.first_row(cell)];
   return parse_number(cells.value(cell, axis));
 }
 
@@ -59,9 +68,11 @@ Figure category_figure(const CellView& cells, std::size_t axis, const std::vecto
   Line& line = figure.lines.emplace_back();
   for (const std::size_t row : spread(rows, 20)) {
     line.points.push_back(cells.final_point(row, static_cast<double>(line.points.size())));
-    figure.categories.push_back(cells.label(static_cast<std::size_t>(cells.results.summary.integers("cell")[row])));
+    figure.categories.push_back(
+        cells.label(static_cast<std::size_t>(cells.results.summary.integers("cell")[row])));
   }
-  figure.caption = "Mean regret at the horizon, with 95% intervals." + shown_note(line.points.size(), rows.size(), "cells");
+  figure.caption = "Mean regret at the horizon, with 95% intervals." +
+                   shown_note(line.points.size(), rows.size(), "cells");
   return figure;
 }
 
@@ -77,7 +88,8 @@ Figure axis_figure(const CellView& cells, std::size_t axis) {
     numeric = numeric && x.has_value();
     sweeps[entry->second].rows.emplace_back(x.value_or(0), cells.main_row(cell));
   }
-  return numeric ? sweep_figure(cells, cells.axis_name(axis), sweeps) : category_figure(cells, axis, sweeps);
+  return numeric ? sweep_figure(cells, cells.axis_name(axis), sweeps)
+                 : category_figure(cells, axis, sweeps);
 }
 
 std::vector<Sweep> norm_sweeps(const CellView& cells) {

@@ -13,13 +13,15 @@ Line curve_of(const CellView& cells, std::size_t cell, bool of_scale) {
   const auto& rows = curves.integers("row");
   const double factor = interval_factor(cells.results.seeds);
   Line line{cells.label(cell)};
-  for (const std::int64_t& row : std::ranges::equal_range(rows, static_cast<std::int64_t>(cells.main_row(cell)))) {
+  for (const std::int64_t& row :
+       std::ranges::equal_range(rows, static_cast<std::int64_t>(cells.main_row(cell)))) {
     const auto i = static_cast<std::size_t>(&row - rows.data());
     const auto round = static_cast<double>(curves.integers("round")[i]);
     const double y = curves.reals(of_scale ? "mean_scale" : "mean_regret")[i];
     const double margin = of_scale ? 0 : factor * curves.reals("std_error")[i];
     // The first round is always played at v_min, which would flatten the rest.
-    if (!of_scale || round > 1 || rows.size() == cells.results.summary.rows()) line.points.push_back({round, y, y - margin, y + margin});
+    if (!of_scale || round > 1 || rows.size() == cells.results.summary.rows())
+      line.points.push_back({round, y, y - margin, y + margin});
   }
   return line;
 }
@@ -29,12 +31,14 @@ std::vector<std::vector<std::size_t>> panels_of(const CellView& cells) {
   std::vector<std::vector<std::size_t>> panels;
   std::map<std::string, std::size_t> panel_of;
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    const auto [entry, is_new] = panel_of.try_emplace(cells.size() > most_lines ? cells.value(cell, 0) : "", panels.size());
+    const auto [entry, is_new] =
+        panel_of.try_emplace(cells.size() > most_lines ? cells.value(cell, 0) : "", panels.size());
     if (is_new) panels.emplace_back();
     panels[entry->second].push_back(cell);
   }
   if (panels.size() <= 6) return panels;
-  for (std::size_t i = 1; i < panels.size(); ++i) panels[0].insert(panels[0].end(), panels[i].begin(), panels[i].end());
+  for (std::size_t i = 1; i < panels.size(); ++i)
+    panels[0].insert(panels[0].end(), panels[i].begin(), panels[i].end());
   return {panels[0]};
 }
 
@@ -49,12 +53,16 @@ std::vector<Figure> time_figures(const CellView& cells) {
       const bool fixed_scale = cells.results.summary.texts("scale")[cells.first_row(first)].empty();
       if (of_scale && fixed_scale && panels.size() > 1) continue;
       Figure& figure = figures.emplace_back(Figure{.x_label = "round"});
-      figure.name = fmt::format("{}_over_time{}", of_scale ? "scale" : "regret", panels.size() > 1 ? fmt::format("_{}", i + 1) : "");
-      figure.title = fmt::format("{} over time{}", of_scale ? "Scale" : "Regret", panels.size() > 1 ? ": " + cells.value(first, 0) : "");
+      figure.name = fmt::format("{}_over_time{}", of_scale ? "scale" : "regret",
+                                panels.size() > 1 ? fmt::format("_{}", i + 1) : "");
+      figure.title = fmt::format("{} over time{}", of_scale ? "Scale" : "Regret",
+                                 panels.size() > 1 ? ": " + cells.value(first, 0) : "");
       figure.y_label = of_scale ? "mean scale" : cells.regret_label();
-      for (const std::size_t cell : spread(panels[i], most_lines)) figure.lines.push_back(curve_of(cells, cell, of_scale));
+      for (const std::size_t cell : spread(panels[i], most_lines))
+        figure.lines.push_back(curve_of(cells, cell, of_scale));
       figure.caption = (of_scale ? "The scale v at which the learner plays, averaged over seeds."
-                                 : "Mean regret, with 95% bands. Learners are tuned to their horizon, so the slope of a curve is no rate.") +
+                                 : "Mean regret, with 95% bands. Learners are tuned to their "
+                                   "horizon, so the slope of a curve is no rate.") +
                        shown_note(figure.lines.size(), panels[i].size(), "cells");
     }
   }

@@ -10,34 +10,69 @@ std::string Claim::study(const ClaimSweep& sweep) const {
   const auto setting = [&](const std::string& key, const std::string& usual) {
     return fmt::format("{} = {}", key, key == sweep.key ? sweep.values : usual);
   };
-  return fmt::format("name = \"{}: regret by {}\"\nseeds = 128\n{}\n{}\n\n[environment]\n{}\n{}\n\n[[learner]]\n{}\n",
-                     name, sweep.key, setting("horizon", horizon), setting("dimension", "4"), environment,
-                     setting("target_norm", "0.5"), learner);
+  return fmt::format(
+      "name = \"{}: regret by {}\"\nseeds = "
+      "128\n{}\n{}\n\n[environment]\n{}\n{}\n\n[[learner]]\n{}\n",
+      name, sweep.key, setting("horizon", horizon), setting("dimension", "4"), environment,
+      setting("target_norm", norm), learner);
 }
 
 std::vector<Claim> paper_claims() {
   constexpr double any = -HUGE_VAL;
   const std::string linear_loss =
-      "loss = \"linear\"\nnoise = 0.5\ndrift = [0.02, 0.03, 0.045, 0.07, 0.1, 0.15, 0.22, 0.33, 0.5]";
+      "loss = \"linear\"\nnoise = 0.5\n"
+      "drift = [0.004, 0.007, 0.01, 0.015, 0.022, 0.033, 0.05, 0.075, 0.12, 0.25, 0.5]";
   const ClaimSweep linear_horizons{"horizon", "[1e3, 3e3, 1e4, 3e4, 1e5]", any, 0.5, 0.15};
   const ClaimSweep convex_horizons{"horizon", "[3e4, 1e5, 3e5, 1e6]", any, 0.75, 0.05};
   const ClaimSweep norms{"target_norm", "[0.02, 0.1, 0.5]", 1, 1, 0.15};
-  const auto dimensions = [](double exponent) { return ClaimSweep{"dimension", "[2, 4, 8]", any, exponent, 0.15}; };
-  return {
-      {"linear-unconstrained", "‖u‖·d·L·√T", linear_loss, "algorithm = \"linear\"", "1e4",
-       {linear_horizons, norms, dimensions(1)}},
-      {"linear-constrained", "‖u‖·c·d·L·√T, with c = 1 on the ball", linear_loss, "algorithm = \"linear\"\ndomain = \"ball\"", "1e4",
-       {linear_horizons, norms, dimensions(1)}},
-      {"convex-unconstrained", "‖u‖·L·√d·T^(3/4)", "loss = \"distance\"", "algorithm = \"convex\"", "3e5",
-       {convex_horizons, norms, dimensions(0.5)}},
-      {"convex-constrained", "‖u‖·c·L·√d·T^(3/4), with c = √d on the box", "loss = \"distance\"",
-       "algorithm = \"convex\"\ndomain = \"box\"", "3e5", {convex_horizons, norms, dimensions(1)}},
-      {"smooth", "max(‖u‖², ‖u‖)·β·(d·L·T)^(2/3)", "loss = \"smooth-distance\"", "algorithm = \"convex-smooth\"", "3e5",
-       {{"horizon", convex_horizons.values, any, 2.0 / 3, 0.05},
-        {"target_norm", "[0.1, 0.5, 2.5]", 1, 2, 0.15},
-        dimensions(2.0 / 3)}},
-      {"flaxman", "none: the control, which does not adapt to ‖u‖", "loss = \"distance\"", "algorithm = \"flaxman\"", "3e5",
-       {norms}, true}};
+  const auto dimensions = [](double exponent) {
+    return ClaimSweep{"dimension", "[2, 4, 8]", any, exponent, 0.15};
+  };
+  return {{"linear-unconstrained",
+           "‖u‖·d·L·√T",
+           linear_loss,
+           "algorithm = \"linear\"",
+           "1e4",
+           "100",
+           {linear_horizons, {"target_norm", "[20, 100, 500]", 1, 1, 0.15}, dimensions(1)}},
+          {"linear-constrained",
+           "‖u‖·c·d·L·√T, with c = 1 on the ball of radius 100",
+           linear_loss,
+           "algorithm = \"linear\"\ndomain = \"ball\"\nradius = 100",
+           "1e4",
+           "100",
+           {linear_horizons, {"target_norm", "[4, 20, 100]", 1, -any, 0.15}, dimensions(1)}},
+          {"convex-unconstrained",
+           "‖u‖·L·√d·T^(3/4)",
+           "loss = \"distance\"",
+           "algorithm = \"convex\"",
+           "3e5",
+           "0.5",
+           {convex_horizons, norms, dimensions(0.5)}},
+          {"convex-constrained",
+           "‖u‖·c·L·√d·T^(3/4), with c = √d on the box",
+           "loss = \"distance\"",
+           "algorithm = \"convex\"\ndomain = \"box\"",
+           "3e5",
+           "0.5",
+           {convex_horizons, norms, dimensions(1)}},
+          {"smooth",
+           "max(‖u‖², ‖u‖)·β·(d·L·T)^(2/3)",
+           "loss = \"smooth-distance\"",
+           "algorithm = \"convex-smooth\"",
+           "3e5",
+           "0.5",
+           {{"horizon", convex_horizons.values, any, 2.0 / 3, 0.05},
+            {"target_norm", "[0.1, 0.5, 2.5]", 1, 2, 0.15},
+            dimensions(2.0 / 3)}},
+          {"flaxman",
+           "none: the control, which does not adapt to ‖u‖",
+           "loss = \"distance\"",
+           "algorithm = \"flaxman\"",
+           "3e5",
+           "0.5",
+           {norms},
+           true}};
 }
 
 }  // namespace cabsim

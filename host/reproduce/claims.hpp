@@ -12,7 +12,7 @@ namespace cabsim {
 struct ClaimSweep {
   std::string key;
   std::string values;
-  double least;  ///< −∞ where the claim is only an upper bound
+  double least;  ///< either end may be infinite
   double most;
   double margin;  ///< for the logarithms that the claim hides
 };
@@ -22,7 +22,8 @@ struct Claim {
   std::string bound;
   std::string environment;  ///< TOML lines
   std::string learner;
-  std::string horizon;  ///< while another key varies
+  std::string horizon;  ///< this and the next hold while another key varies
+  std::string norm;
   std::vector<ClaimSweep> sweeps;
   bool is_control = false;  ///< must fail, or the test could not tell
 

@@ -33,7 +33,8 @@ std::optional<PowerLaw> fit_worst_case(const Results& results, const std::string
   std::map<double, std::size_t> worst_row;
   for (std::size_t row = 0; row < summary.rows(); ++row) {
     if (summary.texts("comparator")[row] != "target") continue;
-    const double x = key == "target_norm" ? summary.reals(key)[row] : static_cast<double>(summary.integers(key)[row]);
+    const double x = key == "target_norm" ? summary.reals(key)[row]
+                                          : static_cast<double>(summary.integers(key)[row]);
     std::size_t& worst = worst_row.try_emplace(x, row).first->second;
     if (means[row] > means[worst]) worst = row;
   }
@@ -51,10 +52,15 @@ class Verdicts {
  public:
   void judge_sweep(const ClaimSweep& sweep, const Results& results) {
     const auto law = fit_worst_case(results, sweep.key);
-    const std::string symbol = sweep.key == "horizon" ? "T" : sweep.key == "dimension" ? "d" : "‖u‖";
-    const std::string claimed = std::isinf(sweep.least)     ? fmt::format("≤ {:.3g} + {}", sweep.most, sweep.margin)
-                                : sweep.least == sweep.most ? fmt::format("{} ± {}", sweep.most, sweep.margin)
-                                                            : fmt::format("{} to {}, ± {}", sweep.least, sweep.most, sweep.margin);
+    const std::string symbol = sweep.key == "horizon"     ? "T"
+                               : sweep.key == "dimension" ? "d"
+                                                          : "‖u‖";
+    const std::string claimed =
+        std::isinf(sweep.least)  ? fmt::format("≤ {:.3g} + {}", sweep.most, sweep.margin)
+        : std::isinf(sweep.most) ? fmt::format("≥ {} − {}", sweep.least, sweep.margin)
+        : sweep.least == sweep.most
+            ? fmt::format("{} ± {}", sweep.most, sweep.margin)
+            : fmt::format("{} to {}, ± {}", sweep.least, sweep.most, sweep.margin);
     add({"exponent in " + symbol, sweep.values, claimed,
          law ? fmt::format("{:.3f} ± {:.3f}", law->exponent, law->margin) : "no fit"},
         law && law->exponent + law->margin <= sweep.most + sweep.margin &&
@@ -75,7 +81,8 @@ class Verdicts {
 
   std::string finish() {
     add({"regret against 0", "the worst cell", fmt::format("≤ ε = {} + 4 s.e.", wealth_),
-         fmt::format("{}, s.e. {}", format_number(worst_origin_.first), format_number(worst_origin_.second))},
+         fmt::format("{}, s.e. {}", format_number(worst_origin_.first),
+                     format_number(worst_origin_.second))},
         origin_holds_);
     return table_.aligned();
   }
@@ -97,14 +104,19 @@ class Verdicts {
 
 bool measure(const Claim& claim, const ReproduceOptions& options, std::ostream& out) {
   Verdicts verdicts;
-  for (const ClaimSweep& sweep : claim.sweeps) verdicts.judge_sweep(sweep, run_sweep(claim, sweep, options));
+  for (const ClaimSweep& sweep : claim.sweeps)
+    verdicts.judge_sweep(sweep, run_sweep(claim, sweep, options));
   const bool adapts = verdicts.holds();
   const std::string table = verdicts.finish();
   const bool is_linear = claim.environment.find("drift") != std::string::npos;
-  out << fmt::format("{}. Bound, up to logarithms: {}\n  {}{}; d = 4, ‖u‖ = 0.5 and T = {} unless varied\n{}", claim.name,
-                     claim.bound, claim.environment.substr(0, claim.environment.find('\n')),
-                     is_linear ? " with noise 0.5 and the worst of 9 drifts" : "", claim.horizon, table);
-  if (claim.is_control) out << (adapts ? "  The control passed the test of adapting, so that test is too weak.\n" : "  The control fails, as it must.\n");
+  out << fmt::format(
+      "{}. Bound, up to logarithms: {}\n  {}{}; d = 4, ‖u‖ = {} and T = {} unless varied\n{}",
+      claim.name, claim.bound, claim.environment.substr(0, claim.environment.find('\n')),
+      is_linear ? " with noise 0.5 and the worst of 11 drifts" : "", claim.norm, claim.horizon,
+      table);
+  if (claim.is_control)
+    out << (adapts ? "  The control passed the test of adapting, so that test is too weak.\n"
+                   : "  The control fails, as it must.\n");
   out << '\n' << std::flush;
   return claim.is_control ? !adapts : verdicts.holds();
 }
@@ -117,14 +129,16 @@ bool reproduce(const ReproduceOptions& options, std::ostream& out) {
   names.reserve(claims.size());
   for (const Claim& claim : claims) names.push_back(claim.name);
   for (const std::string& name : options.only) {
-    if (std::ranges::count(names, name) == 0) throw InputError("--only", "there is no claim " + in_quotes(name), suggest(name, names));
+    if (std::ranges::count(names, name) == 0)
+      throw InputError("--only", "there is no claim " + in_quotes(name), suggest(name, names));
   }
   std::vector<std::string> failed;
   for (const Claim& claim : claims) {
     if (!options.only.empty() && std::ranges::count(options.only, claim.name) == 0) continue;
     if (!measure(claim, options, out)) failed.push_back(claim.name);
   }
-  out << (failed.empty() ? "Every claim holds.\n" : fmt::format("Failed: {}.\n", fmt::join(failed, ", ")));
+  out << (failed.empty() ? "Every claim holds.\n"
+                         : fmt::format("Failed: {}.\n", fmt::join(failed, ", ")));
   return failed.empty();
 }
 

@@ -7,14 +7,21 @@
 
 namespace cabsim {
 
-// These lists are the stored formats. A change to one needs a new version, and a reader for the old.
+// These lists are the stored formats. A change to one needs a new version, and a reader for the
+// old.
 namespace math {
-inline void transfer(Archive& archive, Moments& moments) { archive(moments.mean, moments.squared_deviations); }
+inline void transfer(Archive& archive, Moments& moments) {
+  archive(moments.mean, moments.squared_deviations);
+}
 }  // namespace math
 
-inline void transfer(Archive& archive, Unit& unit) { archive(unit.rounds_done, unit.curve, unit.numbers); }
+inline void transfer(Archive& archive, Unit& unit) {
+  archive(unit.rounds_done, unit.curve, unit.numbers);
+}
 inline void transfer(Archive& archive, UnitRange& range) { archive(range.first, range.last); }
-inline void transfer(Archive& archive, Warning& warning) { archive(warning.kind, warning.cell, warning.message); }
+inline void transfer(Archive& archive, Warning& warning) {
+  archive(warning.kind, warning.cell, warning.message);
+}
 
 inline void transfer(Archive& archive, Identity& identity) {
   archive(identity.fingerprint, identity.shard.index, identity.shard.count);
@@ -23,7 +30,8 @@ inline void transfer(Archive& archive, Identity& identity) {
 inline void transfer(Archive& archive, Table::Column& column) {
   auto type = static_cast<std::uint8_t>(column.values.index());
   archive(column.name, type);
-  const std::array<Table::Values, 4> empty{Table::Texts{}, Table::Reals{}, Table::Integers{}, Table::Flags{}};
+  const std::array<Table::Values, 4> empty{Table::Texts{}, Table::Reals{}, Table::Integers{},
+                                           Table::Flags{}};
   archive.require(type < empty.size());
   if (archive.reading()) column.values = empty.at(type);
   std::visit(std::ref(archive), column.values);
@@ -41,20 +49,22 @@ inline void transfer(Archive& archive, RowOutline& row) {
 }
 
 inline void transfer(Archive& archive, CellOutline& cell) {
-  archive(cell.label, cell.horizon, cell.flip_every, cell.programs, cell.first_unit, cell.unit_stride, cell.lipschitz,
-          cell.artificial_cap, cell.learns_scale, cell.splits_regret, cell.rows);
+  archive(cell.label, cell.horizon, cell.flip_every, cell.programs, cell.first_unit,
+          cell.unit_stride, cell.lipschitz, cell.artificial_cap, cell.learns_scale,
+          cell.splits_regret, cell.rows);
 }
 
 inline void transfer(Archive& archive, Outline& outline) {
   Results& results = outline.results;
-  archive(results.name, results.study, results.overrides, results.fingerprint, results.version, results.base_seed,
-          results.seeds, results.summary, results.axes, results.directions, results.notes, results.warnings,
-          outline.cells, outline.groups);
+  archive(results.name, results.study, results.overrides, results.fingerprint, results.version,
+          results.base_seed, results.seeds, results.summary, results.axes, results.directions,
+          results.notes, results.warnings, outline.cells, outline.groups);
 }
 
 namespace {
 
-constexpr Seal checkpoint_seal{"CABSIMCK", 1, "checkpoint", "restore a copy, or start afresh with --force and no --resume"};
+constexpr Seal checkpoint_seal{"CABSIMCK", 1, "checkpoint",
+                               "restore a copy, or start afresh with --force and no --resume"};
 constexpr Seal shard_seal{"CABSIMSH", 1, "shard", "run that shard again with --force"};
 
 void write_units(Archive& archive, const Ledger& ledger, const std::vector<UnitRange>& ranges) {
@@ -88,30 +98,37 @@ std::string pack_units(const Ledger& ledger, const std::vector<UnitRange>& range
   return archive.take();
 }
 
-void unpack_units(std::string_view bytes, const std::string& origin, const Outline& outline, Ledger& ledger) {
+void unpack_units(std::string_view bytes, const std::string& origin, const Outline& outline,
+                  Ledger& ledger) {
   Archive archive(bytes, origin);
   read_units(archive, outline, ledger);
 }
 
-std::string encode_checkpoint(const Identity& identity, const Outline& outline, const Ledger& ledger) {
+std::string encode_checkpoint(const Identity& identity, const Outline& outline,
+                              const Ledger& ledger) {
   Archive archive;
   archive.write(identity);
   write_units(archive, ledger, outline.groups);
   return seal(checkpoint_seal, archive.take());
 }
 
-void read_checkpoint(const std::filesystem::path& file, const Identity& identity, const Outline& outline, Ledger& ledger) {
+void read_checkpoint(const std::filesystem::path& file, const Identity& identity,
+                     const Outline& outline, Ledger& ledger) {
   const std::string bytes = read_file(file, SIZE_MAX);
   Archive archive(unseal(checkpoint_seal, bytes, file.string()), file.string());
   Identity stored;
   archive(stored);
   if (stored.fingerprint != identity.fingerprint) {
-    throw InputError(file.string(), "the study, its --set options or its data have changed since this checkpoint",
-                     "undo the change, choose another --out, or start afresh with --force and no --resume");
+    throw InputError(
+        file.string(),
+        "the study, its --set options or its data have changed since this checkpoint",
+        "undo the change, choose another --out, or start afresh with --force and no --resume");
   }
   if (stored.shard != identity.shard) {
-    throw InputError(file.string(), fmt::format("the checkpoint is of shard {}/{}", stored.shard.index, stored.shard.count),
-                     "give the same --shard as before, and each shard its own --out");
+    throw InputError(
+        file.string(),
+        fmt::format("the checkpoint is of shard {}/{}", stored.shard.index, stored.shard.count),
+        "give the same --shard as before, and each shard its own --out");
   }
   read_units(archive, outline, ledger);
 }
@@ -125,7 +142,8 @@ std::string encode_shard(const Identity& identity, const Outline& outline, const
 ShardFile read_shard(const std::filesystem::path& file) {
   const std::string bytes = read_file(file, SIZE_MAX);
   ShardFile shard;
-  Archive(unseal(shard_seal, bytes, file.string()), file.string())(shard.identity, shard.outline, shard.units);
+  Archive(unseal(shard_seal, bytes, file.string()), file.string())(shard.identity, shard.outline,
+                                                                   shard.units);
   return shard;
 }
 

@@ -22,11 +22,14 @@ struct Identity {
 
 /// The begun units within `ranges`, and the ledger's back ends.
 std::string pack_units(const Ledger& ledger, const std::vector<UnitRange>& ranges);
-void unpack_units(std::string_view bytes, const std::string& origin, const Outline& outline, Ledger& ledger);
+void unpack_units(std::string_view bytes, const std::string& origin, const Outline& outline,
+                  Ledger& ledger);
 
-std::string encode_checkpoint(const Identity& identity, const Outline& outline, const Ledger& ledger);
+std::string encode_checkpoint(const Identity& identity, const Outline& outline,
+                              const Ledger& ledger);
 /// Throws InputError if the file is damaged or newer, or is not `identity`'s.
-void read_checkpoint(const std::filesystem::path& file, const Identity& identity, const Outline& outline, Ledger& ledger);
+void read_checkpoint(const std::filesystem::path& file, const Identity& identity,
+                     const Outline& outline, Ledger& ledger);
 
 struct ShardFile {
   Identity identity;

@@ -11,7 +11,8 @@ class Crew {
  public:
   Crew(std::vector<Job> jobs, Workbench& bench) : jobs_(std::move(jobs)), bench_(bench) {
     bench_.parking = false;
-    while (workers_.size() < std::min(jobs_.size(), static_cast<std::size_t>(bench.backend.workers()))) {
+    while (workers_.size() <
+           std::min(jobs_.size(), static_cast<std::size_t>(bench.backend.workers()))) {
       workers_.push_back(std::async(std::launch::async, [this] { work(); }));
     }
   }
@@ -37,7 +38,8 @@ class Crew {
  private:
   void work() {
     try {
-      for (std::size_t i = next_job_++; i < jobs_.size() && !bench_.parking; i = next_job_++) run_job(jobs_[i], bench_);
+      for (std::size_t i = next_job_++; i < jobs_.size() && !bench_.parking; i = next_job_++)
+        run_job(jobs_[i], bench_);
     } catch (...) {
       bench_.parking = true;
       throw;

@@ -43,9 +43,11 @@ class JobRunner {
     for (const std::size_t cell : job_.cells) {
       auto& indices = programs_of_.emplace_back();
       for (const Program* program : bench_.plan.cells[cell].programs()) {
-        const auto [entry, is_new] = index_of.try_emplace(program->identity(), spec_.programs.size());
+        const auto [entry, is_new] =
+            index_of.try_emplace(program->identity(), spec_.programs.size());
         if (is_new) spec_.programs.push_back(*program);
-        series_.push_back(indices.empty() ? math::Series{entry->second} : math::Series{indices.front(), entry->second});
+        series_.push_back(indices.empty() ? math::Series{entry->second}
+                                          : math::Series{indices.front(), entry->second});
         indices.push_back(entry->second);
       }
       series_.push_back({.program = indices.front(), .is_scale = true});
@@ -61,7 +63,8 @@ class JobRunner {
   }
 
   /// A block's part of one slot of values that are indexed [slot][seed].
-  std::span<double> part_of(std::vector<double>& values, std::size_t slot, std::size_t block) const {
+  std::span<double> part_of(std::vector<double>& values, std::size_t slot,
+                            std::size_t block) const {
     return std::span(values).subspan(slot * spec_.seeds.size() + block * math::block_seeds,
                                      seeds_in_block(spec_.seeds.size(), block));
   }
@@ -76,7 +79,8 @@ class JobRunner {
     if (taken < 25ms && rounds == slice_) slice_ *= 2;
     if (taken > 100ms) slice_ = std::max<std::uint64_t>(rounds / 2, 1);
     round_ += rounds;
-    bench_.rounds_played += static_cast<double>(rounds) * static_cast<double>(spec_.seeds.size() * job_.cells.size());
+    bench_.rounds_played +=
+        static_cast<double>(rounds) * static_cast<double>(spec_.seeds.size() * job_.cells.size());
   }
 
   void record_curve() {
@@ -84,7 +88,8 @@ class JobRunner {
     auto next = moments.begin();
     for (std::size_t cell = 0; cell < job_.cells.size(); ++cell) {
       for (std::size_t track = 0; track <= programs_of_[cell].size(); ++track) {
-        for (std::size_t block = 0; block < job_.blocks.size(); ++block) unit(cell, block).curve.push_back(*next++);
+        for (std::size_t block = 0; block < job_.blocks.size(); ++block)
+          unit(cell, block).curve.push_back(*next++);
       }
     }
   }
@@ -97,7 +102,8 @@ class JobRunner {
         for (std::size_t slot = 0; slot < slots_of(program); ++slot) {
           for (std::size_t block = 0; block < job_.blocks.size(); ++block) {
             const auto part = part_of(state, slot, block);
-            std::copy_n(&unit(cell, block).numbers.at((first_slot + slot) * part.size()), part.size(), part.begin());
+            std::copy_n(&unit(cell, block).numbers.at((first_slot + slot) * part.size()),
+                        part.size(), part.begin());
           }
         }
         batch_->write(static_cast<std::size_t>(program), state);
@@ -112,7 +118,9 @@ class JobRunner {
     const std::size_t seeds = spec_.seeds.size();
     std::vector<double> numbers((is_learner ? final_loss + 1 : 1) * seeds);
     for (std::size_t seed = 0; seed < seeds; ++seed) {
-      const auto read = [&](int slot) { return state[static_cast<std::size_t>(slot) * seeds + seed]; };
+      const auto read = [&](int slot) {
+        return state[static_cast<std::size_t>(slot) * seeds + seed];
+      };
       numbers[numbers.size() - seeds + seed] = math::long_total(math::loss_slot, read);
       if (!is_learner) continue;
       numbers[final_unit_loss * seeds + seed] = math::long_total(math::unit_loss_slot, read);
@@ -126,8 +134,10 @@ class JobRunner {
     for (std::size_t cell = 0; cell < job_.cells.size(); ++cell) {
       std::vector<double> all;
       for (const std::int32_t program : programs_of_[cell]) {
-        const auto numbers = round_ == leader_.horizon ? final_numbers(program, all.empty())
-                                                       : batch_->read(static_cast<std::size_t>(program), slots_of(program));
+        const auto numbers =
+            round_ == leader_.horizon
+                ? final_numbers(program, all.empty())
+                : batch_->read(static_cast<std::size_t>(program), slots_of(program));
         all.insert(all.end(), numbers.begin(), numbers.end());
       }
       for (std::size_t block = 0; block < job_.blocks.size(); ++block) {

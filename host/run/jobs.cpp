@@ -10,15 +10,17 @@ namespace {
 std::vector<std::vector<std::size_t>> cells_by_group(const Outline& outline) {
   std::vector<std::vector<std::size_t>> members(outline.groups.size());
   for (std::size_t i = 0; i < outline.cells.size(); ++i) {
-    const auto group = std::ranges::upper_bound(outline.groups, outline.cells[i].first_unit, {}, &UnitRange::last);
+    const auto group =
+        std::ranges::upper_bound(outline.groups, outline.cells[i].first_unit, {}, &UnitRange::last);
     members[static_cast<std::size_t>(group - outline.groups.begin())].push_back(i);
   }
   return members;
 }
 
 /// Runs of blocks that have the same cells waiting at the same round.
-std::vector<Job> find_rectangles(const std::vector<std::size_t>& cells, const UnitRange& group, const UnitRange& share,
-                                 std::uint64_t horizon, const Ledger& ledger) {
+std::vector<Job> find_rectangles(const std::vector<std::size_t>& cells, const UnitRange& group,
+                                 const UnitRange& share, std::uint64_t horizon,
+                                 const Ledger& ledger) {
   std::map<std::pair<std::uint64_t, std::vector<std::size_t>>, std::vector<std::size_t>> blocks_of;
   for (std::uint64_t unit = share.first; unit < share.last;) {
     const std::size_t block = (unit - group.first) / cells.size();
@@ -31,26 +33,36 @@ std::vector<Job> find_rectangles(const std::vector<std::size_t>& cells, const Un
   }
   std::vector<Job> rectangles;
   rectangles.reserve(blocks_of.size());
-  for (auto& [key, blocks] : blocks_of) rectangles.push_back({key.first, key.second, std::move(blocks)});
+  for (auto& [key, blocks] : blocks_of)
+    rectangles.push_back({key.first, key.second, std::move(blocks)});
   return rectangles;
 }
 
 /// Cells stay together, since they share their draws, unless memory or idle workers part them.
-void cut_to_size(const Job& rectangle, const Plan& plan, const BatchLimits& limits, std::size_t workers,
-                 std::vector<Job>& jobs) {
+void cut_to_size(const Job& rectangle, const Plan& plan, const BatchLimits& limits,
+                 std::size_t workers, std::vector<Job>& jobs) {
   std::size_t largest = 1;
-  for (const std::size_t cell : rectangle.cells) largest = std::max(largest, unit_bytes(plan.cells[cell], plan.precision));
+  for (const std::size_t cell : rectangle.cells)
+    largest = std::max(largest, unit_bytes(plan.cells[cell], plan.precision));
   const std::size_t units = std::max<std::size_t>(limits.bytes / largest, 1);
   const std::size_t cells = rectangle.cells.size();
   const std::size_t blocks = rectangle.blocks.size();
   const std::size_t to_balance = blocks < 8 * workers ? workers / std::gcd(blocks, workers) : 1;
-  const std::size_t parts = std::min(cells, std::max((cells + units - 1) / units, std::min(to_balance, (8 * workers + blocks - 1) / blocks)));
-  const std::size_t blocks_per_job = std::clamp<std::size_t>(units / ((cells + parts - 1) / parts), 1, limits.blocks);
+  const std::size_t parts =
+      std::min(cells, std::max((cells + units - 1) / units,
+                               std::min(to_balance, (8 * workers + blocks - 1) / blocks)));
+  const std::size_t blocks_per_job =
+      std::clamp<std::size_t>(units / ((cells + parts - 1) / parts), 1, limits.blocks);
   for (std::size_t first = 0; first < blocks; first += blocks_per_job) {
-    const auto some_blocks = std::span(rectangle.blocks).subspan(first, std::min(blocks_per_job, blocks - first));
+    const auto some_blocks =
+        std::span(rectangle.blocks).subspan(first, std::min(blocks_per_job, blocks - first));
     for (std::size_t part = 0; part < parts; ++part) {
-      const auto at = [&](std::size_t i) { return rectangle.cells.begin() + static_cast<std::ptrdiff_t>(cells * i / parts); };
-      jobs.push_back({rectangle.rounds_done, {at(part), at(part + 1)}, {some_blocks.begin(), some_blocks.end()}});
+      const auto at = [&](std::size_t i) {
+        return rectangle.cells.begin() + static_cast<std::ptrdiff_t>(cells * i / parts);
+      };
+      jobs.push_back({rectangle.rounds_done,
+                      {at(part), at(part + 1)},
+                      {some_blocks.begin(), some_blocks.end()}});
     }
   }
 }
@@ -60,7 +72,8 @@ void cut_to_size(const Job& rectangle, const Plan& plan, const BatchLimits& limi
 std::size_t unit_bytes(const Cell& cell, Precision precision) {
   std::size_t bytes = 0;
   for (const Program* program : cell.programs()) {
-    bytes += math::block_seeds * instance_bytes(program->recipe, cell.environment.dimension, precision);
+    bytes +=
+        math::block_seeds * instance_bytes(program->recipe, cell.environment.dimension, precision);
   }
   return bytes;
 }
@@ -72,14 +85,16 @@ std::vector<Job> plan_jobs(const Plan& plan, const Outline& outline, const Ledge
   std::vector<Job> jobs;
   for (std::size_t group = 0; group < members.size(); ++group) {
     const std::uint64_t horizon = plan.cells[members[group].front()].horizon;
-    for (const Job& rectangle : find_rectangles(members[group], outline.groups[group], share[group], horizon, ledger)) {
+    for (const Job& rectangle :
+         find_rectangles(members[group], outline.groups[group], share[group], horizon, ledger)) {
       cut_to_size(rectangle, plan, limits, static_cast<std::size_t>(backend.workers()), jobs);
     }
   }
   std::ranges::stable_sort(jobs, std::greater{}, [&](const Job& job) {
     const Cell& cell = plan.cells[job.cells.front()];
     return std::pair(job.rounds_done > 0, static_cast<double>(cell.horizon - job.rounds_done) *
-                                              cell.environment.dimension * static_cast<double>(job.cells.size()));
+                                              cell.environment.dimension *
+                                              static_cast<double>(job.cells.size()));
   });
   return jobs;
 }

@@ -21,7 +21,8 @@ namespace {
 std::string obstacle_to_cuda(const Plan& plan, const cuda::Inventory& inventory) {
   for (const Cell& cell : plan.cells) {
     const PluginKernels* plugin = cell.learner.program.plugin;
-    if (plugin != nullptr && plugin->cuda == nullptr) return "the study's plug-in was built without nvcc";
+    if (plugin != nullptr && plugin->cuda == nullptr)
+      return "the study's plug-in was built without nvcc";
   }
   return inventory.why_none;
 }
@@ -41,13 +42,16 @@ int usable_cores(int ranks_on_machine) {
   return std::max(cores, 1);
 }
 
-std::unique_ptr<Backend> choose_backend(const Plan& plan, const RunOptions& options, const Team& team, std::string& note) {
+std::unique_ptr<Backend> choose_backend(const Plan& plan, const RunOptions& options,
+                                        const Team& team, std::string& note) {
   const std::string wanted = lowercase(options.backend);
   if (wanted != "auto" && wanted != "cpu" && wanted != "cuda") {
-    throw InputError("backend", "unknown name " + in_quotes(wanted), suggest(wanted, {"auto", "cpu", "cuda"}));
+    throw InputError("backend", "unknown name " + in_quotes(wanted),
+                     "use auto, cpu, or cuda for a GPU");
   }
   if (options.threads < 0 || options.threads > 4096) {
-    throw InputError("threads", fmt::format("{} is out of range", options.threads), "use 1 to 4096, or 0 for all cores");
+    throw InputError("threads", fmt::format("{} is out of range", options.threads),
+                     "use 1 to 4096, or 0 for all cores");
   }
   std::unique_ptr<Backend> backend;
   std::string obstacle;
@@ -55,14 +59,17 @@ std::unique_ptr<Backend> choose_backend(const Plan& plan, const RunOptions& opti
     const cuda::Inventory inventory = cuda::find_devices();
     obstacle = obstacle_to_cuda(plan, inventory);
     if (obstacle.empty()) {
-      backend = cuda::make_cuda_backend(team.local_rank() % static_cast<int>(inventory.devices.size()));
+      backend =
+          cuda::make_cuda_backend(team.local_rank() % static_cast<int>(inventory.devices.size()));
     } else if (wanted == "cuda") {
-      throw Error("--backend cuda", "there is no GPU to use: " + obstacle, "use --backend cpu, or see `cabsim devices`");
+      throw Error("--backend cuda", "there is no GPU to use: " + obstacle,
+                  "use --backend cpu, or see `cabsim devices`");
     }
   }
   if (!backend) {
-    backend = simd::make_cpu_backend(simd::preferred_instruction_set(),
-                                     options.threads > 0 ? options.threads : usable_cores(team.local_size()));
+    backend = simd::make_cpu_backend(
+        simd::preferred_instruction_set(),
+        options.threads > 0 ? options.threads : usable_cores(team.local_size()));
   }
   note = fmt::format("back end: {}, {}{}{}", backend->name(), backend->hardware(),
                      team.size() > 1 ? fmt::format(", on each of {} ranks", team.size()) : "",
@@ -80,25 +87,29 @@ double memory_needed(const Plan& plan, std::uint64_t shards) {
     const auto points = static_cast<double>(recorded_rounds(cell.horizon).size());
     const double ledger = blocks * points * (programs + 1) * sizeof(math::Moments) +
                           plan.seeds * (double{final_loss} + programs) * sizeof(double);
-    const double results = static_cast<double>(cell.comparators.size()) * sizeof(double) *
-                           (plan.seeds * (cell.environment.is_linear() ? 3.0 : 1.0) + 5 * points + 100);
+    const double results =
+        static_cast<double>(cell.comparators.size()) * sizeof(double) *
+        (plan.seeds * (cell.environment.is_linear() ? 3.0 : 1.0) + 5 * points + 100);
     // A checkpoint is a second copy of the ledger, and the HDF5 image two more of the results.
-    bytes += blocks * sizeof(Unit) + 2 * ledger / static_cast<double>(shards) + (shards == 1 ? 3 * results : 0);
+    bytes += blocks * sizeof(Unit) + 2 * ledger / static_cast<double>(shards) +
+             (shards == 1 ? 3 * results : 0);
     batches = std::max(batches, static_cast<double>(unit_bytes(cell, plan.precision)));
     if (cell.environment.data && data.insert(cell.environment.data.get()).second) {
       bytes += 12.0 * static_cast<double>(cell.environment.data->rows->as<double>().size());
     }
   }
-  return bytes + batches * std::min<double>(usable_cores(), blocks * static_cast<double>(plan.cells.size()));
+  return bytes + batches * std::min<double>(usable_cores(),
+                                            blocks * static_cast<double>(plan.cells.size()));
 }
 
 void require_memory(const Plan& plan, std::uint64_t shards) {
   const double needed = memory_needed(plan, shards);
-  const double present = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double present =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   if (needed <= present) return;
   throw InputError(plan.study.origin(),
-                   fmt::format("the study needs about {} of memory, and this machine has {}", format_bytes(needed),
-                               format_bytes(present)),
+                   fmt::format("the study needs about {} of memory, and this machine has {}",
+                               format_bytes(needed), format_bytes(present)),
                    "use fewer seeds, cells or comparators");
 }
 

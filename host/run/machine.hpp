@@ -7,11 +7,13 @@
 
 namespace cabsim {
 
-/// The cores in the affinity mask, shared among a machine's unbound ranks, within the cgroup's quota.
+/// The cores in the affinity mask, shared among a machine's unbound ranks, within the cgroup's
+/// quota.
 int usable_cores(int ranks_on_machine = 1);
 
 /// Adds the back end's description to `note`, with the reason if "auto" found no GPU.
-std::unique_ptr<Backend> choose_backend(const Plan& plan, const RunOptions& options, const Team& team, std::string& note);
+std::unique_ptr<Backend> choose_backend(const Plan& plan, const RunOptions& options,
+                                        const Team& team, std::string& note);
 
 /// About how many bytes a run needs on the process that writes the results. A shard holds its
 /// share of the ledger, and no results.

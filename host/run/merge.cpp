@@ -14,11 +14,13 @@ namespace {
 
 ShardFile read_shard_in(const std::filesystem::path& folder) {
   std::error_code ignored;
-  if (std::filesystem::exists(folder / files::shard, ignored)) return read_shard(folder / files::shard);
+  if (std::filesystem::exists(folder / files::shard, ignored))
+    return read_shard(folder / files::shard);
   if (std::filesystem::exists(folder / files::checkpoint, ignored)) {
     throw InputError(folder.string(), "this shard is not finished", "run it again with --resume");
   }
-  throw InputError(folder.string(), "there is no shard here", "name the --out folders of runs with --shard I/N");
+  throw InputError(folder.string(), "there is no shard here",
+                   "name the --out folders of runs with --shard I/N");
 }
 
 void refuse_gaps(const std::map<std::uint64_t, std::string>& folder_of, std::uint64_t count) {
@@ -27,10 +29,11 @@ void refuse_gaps(const std::map<std::uint64_t, std::string>& folder_of, std::uin
     if (!folder_of.contains(index)) missing.push_back(fmt::format("{}/{}", index, count));
   }
   if (missing.empty()) return;
-  throw InputError("merge",
-                   fmt::format("missing shard{} {}{}", missing.size() == 1 ? "" : "s", fmt::join(missing, ", "),
-                               count - folder_of.size() > missing.size() ? " and more" : ""),
-                   "run each with --shard, and name its folder too");
+  throw InputError(
+      "merge",
+      fmt::format("missing shard{} {}{}", missing.size() == 1 ? "" : "s", fmt::join(missing, ", "),
+                  count - folder_of.size() > missing.size() ? " and more" : ""),
+      "run each with --shard, and name its folder too");
 }
 
 }  // namespace
@@ -44,14 +47,18 @@ Results merge_shards(const std::vector<std::filesystem::path>& folders) {
     const ShardFile shard = read_shard_in(folder);
     const auto [index, its_count] = shard.identity.shard;
     if (shard.identity.fingerprint != first.identity.fingerprint || its_count != count) {
-      throw InputError(folder.string(),
-                       fmt::format("shard {}/{} is foreign: its {} differs from that of {}", index, its_count,
-                                   its_count != count ? "number of shards" : "study or data", folders[0].string()),
-                       "merge the shards of one study, split one way");
+      throw InputError(
+          folder.string(),
+          fmt::format("shard {}/{} is foreign: its {} differs from that of {}", index, its_count,
+                      its_count != count ? "number of shards" : "study or data",
+                      folders[0].string()),
+          "merge the shards of one study, split one way");
     }
     if (const auto [entry, is_new] = folder_of.try_emplace(index, folder.string()); !is_new) {
-      throw InputError(folder.string(), fmt::format("shard {}/{} is repeated: {} has it too", index, count, entry->second),
-                       "name each shard once");
+      throw InputError(
+          folder.string(),
+          fmt::format("shard {}/{} is repeated: {} has it too", index, count, entry->second),
+          "name each shard once");
     }
     unpack_units(shard.units, folder.string(), first.outline, ledger);
   }

@@ -15,7 +15,8 @@ namespace {
 
 class Session {
  public:
-  Session(const Plan& plan, const RunOptions& options, const Backend& backend, Team& team, const std::optional<Shard>& shard)
+  Session(const Plan& plan, const RunOptions& options, const Backend& backend, Team& team,
+          const std::optional<Shard>& shard)
       : options_(options),
         team_(team),
         is_shard_(shard.has_value()),
@@ -48,7 +49,9 @@ class Session {
 
   [[nodiscard]] bool leads() const { return team_.rank() == 0; }
 
-  static double seconds_since(Clock::time_point time) { return std::chrono::duration<double>(Clock::now() - time).count(); }
+  static double seconds_since(Clock::time_point time) {
+    return std::chrono::duration<double>(Clock::now() - time).count();
+  }
 
   void note(const std::string& text) const {
     if (options_.on_note) options_.on_note(text);
@@ -60,7 +63,9 @@ class Session {
   }
 
   [[nodiscard]] bool holds_this_run() const {
-    if (is_shard_) return folder_->has(files::shard) && read_shard(folder_->path(files::shard)).identity == identity_;
+    if (is_shard_)
+      return folder_->has(files::shard) &&
+             read_shard(folder_->path(files::shard)).identity == identity_;
     return folder_->has(files::results) && load(options_.out).fingerprint == identity_.fingerprint;
   }
 
@@ -69,7 +74,9 @@ class Session {
     folder_ = std::make_unique<OutputFolder>(options_.out);
     if (options_.resume && folder_->has(files::checkpoint)) {
       read_checkpoint(folder_->path(files::checkpoint), identity_, outline_, ledger_);
-      const Work work = work_in(outline_, ledger_, share_of(outline_.groups, identity_.shard.index, identity_.shard.count));
+      const Work work =
+          work_in(outline_, ledger_,
+                  share_of(outline_.groups, identity_.shard.index, identity_.shard.count));
       note(fmt::format("resuming at {:.1f}%", 100 * work.done / std::max(work.total, 1.0)));
       return false;
     }
@@ -82,14 +89,16 @@ class Session {
   void scatter() {
     for (int rank = 1; rank < team_.size(); ++rank) {
       if (!leads() && rank != team_.rank()) continue;
-      std::string bytes = leads() ? identity_.fingerprint + pack_units(ledger_, share_of_rank(rank)) : "";
+      std::string bytes =
+          leads() ? identity_.fingerprint + pack_units(ledger_, share_of_rank(rank)) : "";
       team_.pass(bytes, 0, rank);
       if (leads()) continue;
       if (!bytes.starts_with(identity_.fingerprint)) {
         throw InputError(fmt::format("rank {}", rank), "its study or data differs from rank 0's",
                          "put the same files on every machine");
       }
-      unpack_units(std::string_view(bytes).substr(identity_.fingerprint.size()), "rank 0", outline_, ledger_);
+      unpack_units(std::string_view(bytes).substr(identity_.fingerprint.size()), "rank 0", outline_,
+                   ledger_);
     }
   }
 
@@ -114,7 +123,8 @@ class Session {
     while (true) {
       const bool busy = !crew.wait_until(Clock::now() + tick);
       const double played = bench_.rounds_played;
-      std::array<double, 4> totals{busy ? 1.0 : 0.0, played, work.done + played - played_before, work.total};
+      std::array<double, 4> totals{busy ? 1.0 : 0.0, played, work.done + played - played_before,
+                                   work.total};
       team_.sum(totals);
       const double seconds = seconds_since(start_);
       progress_ = {totals[2], totals[3], seconds, totals[1] / seconds};
@@ -122,7 +132,8 @@ class Session {
       if (totals[0] == 0) return Outcome::finished;
 
       // A checkpoint waits for some progress, so that even a very short period ends the run.
-      const bool due = folder_ && seconds_since(began) >= options_.checkpoint_seconds && (played > played_before || !busy);
+      const bool due = folder_ && seconds_since(began) >= options_.checkpoint_seconds &&
+                       (played > played_before || !busy);
       const bool stop = !go_on || (options_.max_seconds && seconds >= *options_.max_seconds);
       std::array<double, 2> votes{stop ? 1.0 : 0.0, due ? 1.0 : 0.0};
       team_.sum(votes);
@@ -134,7 +145,8 @@ class Session {
 
   void save_checkpoint() {
     gather();
-    if (folder_) folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
+    if (folder_)
+      folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
   }
 
   [[nodiscard]] std::string stop_message() const {
@@ -146,7 +158,8 @@ class Session {
     std::optional<Results> results;
     if (!is_shard_) {
       results = score(outline_, ledger_);
-      for (const std::string& text : summarize_warnings(std::span(results->warnings).subspan(bench_.plan.warnings.size()))) {
+      for (const std::string& text :
+           summarize_warnings(std::span(results->warnings).subspan(bench_.plan.warnings.size()))) {
         if (options_.on_warning) options_.on_warning(text);
       }
     }
@@ -179,10 +192,11 @@ class Session {
 
 }  // namespace
 
-std::optional<Results> execute(const Plan& plan, const RunOptions& options, const Backend& backend, Team& team,
-                               const std::optional<Shard>& shard) {
+std::optional<Results> execute(const Plan& plan, const RunOptions& options, const Backend& backend,
+                               Team& team, const std::optional<Shard>& shard) {
   if (!(options.checkpoint_seconds > 0) || (options.max_seconds && !(*options.max_seconds >= 0))) {
-    throw InputError("options", "a time is out of range", "give the checkpoint period and the time limit in positive seconds");
+    throw InputError("options", "a time is out of range",
+                     "give the checkpoint period and the time limit in positive seconds");
   }
   require_memory(plan, shard ? shard->count : 1);
   for (const std::string& text : summarize_warnings(plan.warnings)) {

@@ -36,8 +36,10 @@ std::unique_ptr<Team> join_team() {
   }
   std::unique_ptr<Team> team(reinterpret_cast<Team* (*)()>(entry)());
   if (team->size() != processes) {
-    throw Error("MPI", fmt::format("{} processes were launched, but MPI joined only {}", processes, team->size()),
-                "use srun --mpi=pmix, or the mpirun of the MPI that cabsim was built with");
+    throw Error(
+        "MPI",
+        fmt::format("{} processes were launched, but MPI joined only {}", processes, team->size()),
+        "use srun --mpi=pmix, or the mpirun of the MPI that cabsim was built with");
   }
   return team;
 }

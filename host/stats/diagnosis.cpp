@@ -14,47 +14,60 @@ bool stayed_at_origin(const CellOutline& cell, const Symptoms& symptoms) {
   if (!cell.learns_scale || cell.rows.size() < 2) return false;
   const double won = -symptoms.mean_regrets[0];
   const double winnable = symptoms.mean_regrets[1] + won;
-  return winnable > 10 * std::abs(won) && won < 0.01 * winnable && symptoms.last_scale < 0.01 * cell.rows[1].gauge;
+  return winnable > 10 * std::abs(won) && won < 0.01 * winnable &&
+         symptoms.last_scale < 0.01 * cell.rows[1].gauge;
 }
 
 }  // namespace
 
-void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms, Results& results) {
+void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms,
+              Results& results) {
   const auto warn = [&](const char* kind, const std::string& message) {
+    const auto foretold = [&](const Warning& warning) {
+      return warning.cell == index && warning.kind == kind;
+    };
+    if (std::ranges::any_of(results.warnings, foretold)) return;
     results.warnings.push_back({kind, index, fmt::format("{}: {}.", cell.label, message)});
   };
-  const auto foretold = [&](const Warning& warning) { return warning.cell == index && warning.kind == "at-origin"; };
-  if (stayed_at_origin(cell, symptoms) && std::ranges::none_of(results.warnings, foretold)) {
-    warn("at-origin", fmt::format("the learner never left the origin: its mean scale ended at {:.2g}, as the "
-                                  "evidence for moving was too weak for its bettor. Use a longer horizon, a larger "
-                                  "initial_wealth, or where they apply a smaller delta and estimator = \"centered\"",
-                                  symptoms.last_scale));
+  if (stayed_at_origin(cell, symptoms)) {
+    warn("at-origin",
+         fmt::format(
+             "the learner never left the origin: its mean scale ended at {:.2g}, as the "
+             "evidence for moving was too weak for its bettor. Use a longer horizon, a larger "
+             "initial_wealth, or where they apply a smaller delta and estimator = \"centered\"",
+             symptoms.last_scale));
   }
   if (symptoms.capped > 0) {
-    warn("capped", fmt::format("the scale hit its cap of {:.3g} on {} of {}, so regret depends on that cap. "
-                               "Raise v_max, or use a bounded domain if the loss has no minimum",
-                               cell.artificial_cap, symptoms.capped, count_of(results.seeds, "seed")));
+    warn("capped",
+         fmt::format("the scale hit its cap of {:.3g} on {} of {}, so regret depends on that cap. "
+                     "Raise v_max, or use a bounded domain if the loss has no minimum",
+                     cell.artificial_cap, symptoms.capped, count_of(results.seeds, "seed")));
   }
   if (symptoms.heavy_tail) {
-    warn("heavy-tail", "one seed or a few carry the mean, so its interval cannot be trusted. Read the median "
-                       "and the quantiles, use more seeds, or bound the domain");
+    warn("heavy-tail",
+         "one seed or a few carry the mean, so its interval cannot be trusted. Read the median "
+         "and the quantiles, use more seeds, or bound the domain");
   }
   if (symptoms.largest_feedback > 1.001) {
-    warn("lipschitz", fmt::format("the scale's feedback reached {:.3g} times its bound and was clipped, so the "
-                                  "loss is steeper than its Lipschitz constant says. State a larger one",
-                                  symptoms.largest_feedback));
+    warn("lipschitz",
+         fmt::format("the scale's feedback reached {:.3g} times its bound and was clipped, so the "
+                     "loss is steeper than its Lipschitz constant says. State a larger one",
+                     symptoms.largest_feedback));
   }
-  if (!std::ranges::all_of(symptoms.mean_regrets, [](double regret) { return std::isfinite(regret); })) {
-    warn("not-finite", "a loss overflowed or was NaN. Use precision = \"float64\", or smaller norms");
+  if (!std::ranges::all_of(symptoms.mean_regrets,
+                           [](double regret) { return std::isfinite(regret); })) {
+    warn("not-finite",
+         "a loss overflowed or was NaN. Use precision = \"float64\", or smaller norms");
   }
 }
 
 void diagnose_backends(const std::set<std::string>& backends, std::vector<Warning>& warnings) {
   if (backends.size() < 2) return;
-  warnings.push_back({"mixed-backends", -1,
-                      fmt::format("parts of this study ran on {}. The results are valid, but their last digits "
-                                  "depend on which part ran where. Fix --backend and CABSIM_SIMD to avoid that.",
-                                  fmt::join(backends, " and "))});
+  warnings.push_back(
+      {"mixed-backends", -1,
+       fmt::format("parts of this study ran on {}. The results are valid, but their last digits "
+                   "depend on which part ran where. Fix --backend and CABSIM_SIMD to avoid that.",
+                   fmt::join(backends, " and "))});
 }
 
 std::vector<std::string> summarize_warnings(std::span<const Warning> warnings) {
@@ -64,8 +77,10 @@ std::vector<std::string> summarize_warnings(std::span<const Warning> warnings) {
     if (warning.cell < 0) {
       texts.push_back(warning.message);
     } else if (seen.insert(warning.kind).second) {
-      const auto others = static_cast<std::size_t>(std::ranges::count(warnings, warning.kind, &Warning::kind) - 1);
-      texts.push_back(warning.message + (others == 0 ? "" : " Likewise in " + count_of(others, "other cell") + "."));
+      const auto others =
+          static_cast<std::size_t>(std::ranges::count(warnings, warning.kind, &Warning::kind) - 1);
+      texts.push_back(warning.message +
+                      (others == 0 ? "" : " Likewise in " + count_of(others, "other cell") + "."));
     }
   }
   return texts;

@@ -13,7 +13,8 @@ struct Symptoms {
   std::vector<double> mean_regrets;  ///< for each comparator, the origin first
 };
 
-void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms, Results& results);
+void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms,
+              Results& results);
 void diagnose_backends(const std::set<std::string>& backends, std::vector<Warning>& warnings);
 
 /// One text for each kind: its first message, and how many more cells have it.

@@ -36,16 +36,21 @@ struct UnitRange {
 };
 
 /// Part `index` of `count` equal parts of each range.
-inline std::vector<UnitRange> share_of(std::vector<UnitRange> ranges, std::uint64_t index, std::uint64_t count) {
+inline std::vector<UnitRange> share_of(std::vector<UnitRange> ranges, std::uint64_t index,
+                                       std::uint64_t count) {
   for (UnitRange& range : ranges) {
     const std::uint64_t size = range.last - range.first;
-    const auto start = [&](std::uint64_t i) { return range.first + size / count * i + size % count * i / count; };
+    const auto start = [&](std::uint64_t i) {
+      return range.first + size / count * i + size % count * i / count;
+    };
     range = {start(index), start(index + 1)};
   }
   return ranges;
 }
 
-inline std::size_t block_count(std::size_t seeds) { return (seeds + math::block_seeds - 1) / math::block_seeds; }
+inline std::size_t block_count(std::size_t seeds) {
+  return (seeds + math::block_seeds - 1) / math::block_seeds;
+}
 
 inline std::size_t seeds_in_block(std::size_t seeds, std::size_t block) {
   return std::min<std::size_t>(math::block_seeds, seeds - block * math::block_seeds);

@@ -26,11 +26,15 @@ class SummaryColumns {
 
   template <class Part, class Value>
   void add(const char* name, Value Part::* member) {
-    using Column = std::conditional_t<std::is_same_v<Value, std::string>, Table::Texts,
-                   std::conditional_t<std::is_same_v<Value, double>, Table::Reals,
-                   std::conditional_t<std::is_same_v<Value, bool>, Table::Flags, Table::Integers>>>;
+    using Column =
+        std::conditional_t<std::is_same_v<Value, std::string>, Table::Texts,
+                           std::conditional_t<std::is_same_v<Value, double>, Table::Reals,
+                                              std::conditional_t<std::is_same_v<Value, bool>,
+                                                                 Table::Flags, Table::Integers>>>;
     of_rows<Column>(name, [member](const Cell& cell, const Comparator& comparator) {
-      return std::get<const Part&>(std::tie(cell, cell.environment, cell.learner, cell.learner.domain, comparator)).*member;
+      return std::get<const Part&>(
+                 std::tie(cell, cell.environment, cell.learner, cell.learner.domain, comparator)).*
+             member;
     });
   }
 
@@ -42,7 +46,9 @@ class SummaryColumns {
 Table describe_rows(const Plan& plan) {
   Table table;
   SummaryColumns columns(plan, table);
-  columns.of_rows<Table::Integers>("cell", [&](const Cell& cell, const Comparator& /*row*/) { return &cell - plan.cells.data(); });
+  columns.of_rows<Table::Integers>("cell", [&](const Cell& cell, const Comparator& /*row*/) {
+    return &cell - plan.cells.data();
+  });
   columns.add("learner", &LearnerSpec::name);
   columns.add("algorithm", &LearnerSpec::algorithm);
   columns.add("domain", &Domain::name);
@@ -81,17 +87,20 @@ Table describe_rows(const Plan& plan) {
   columns.add("comparator_norm", &Comparator::norm);
   columns.add("comparator_direction", &Comparator::direction);
   columns.add("in_domain", &Comparator::in_domain);
-  columns.of_rows<Table::Integers>("seeds", [&](const Cell& /*cell*/, const Comparator& /*row*/) { return plan.seeds; });
+  columns.of_rows<Table::Integers>(
+      "seeds", [&](const Cell& /*cell*/, const Comparator& /*row*/) { return plan.seeds; });
   return table;
 }
 
 Table describe_axes(const Plan& plan) {
-  std::vector<std::pair<std::string, Table::Texts>> columns{{"learner", Table::Texts(plan.cells.size())}};
+  std::vector<std::pair<std::string, Table::Texts>> columns{
+      {"learner", Table::Texts(plan.cells.size())}};
   for (std::size_t i = 0; i < plan.cells.size(); ++i) {
     columns.front().second[i] = plan.cells[i].learner.name;
     for (const auto& [key, value] : plan.cells[i].axes) {
       auto column = std::ranges::find(columns, key, [](const auto& one) { return one.first; });
-      if (column == columns.end()) column = columns.insert(column, {key, Table::Texts(plan.cells.size())});
+      if (column == columns.end())
+        column = columns.insert(column, {key, Table::Texts(plan.cells.size())});
       column->second[i] = value;
     }
   }
@@ -111,7 +120,8 @@ CellOutline outline_cell(const Cell& cell) {
                       .learns_scale = !learner.scale.empty(),
                       .splits_regret = learner.program.recipe.splits_regret};
   for (const Comparator& comparator : cell.comparators) {
-    outline.rows.push_back({comparator.program ? outline.programs++ : 0, comparator.round_loss, comparator.gauge});
+    outline.rows.push_back(
+        {comparator.program ? outline.programs++ : 0, comparator.round_loss, comparator.gauge});
   }
   return outline;
 }
@@ -122,7 +132,8 @@ void number_units(const Plan& plan, Outline& outline) {
   for (std::size_t i = 0; i < plan.cells.size(); ++i) {
     const EnvironmentSpec& environment = plan.cells[i].environment;
     const auto [entry, is_new] = group_of.try_emplace(
-        {environment.dimension, plan.cells[i].horizon, environment.data.get(), environment.order}, members.size());
+        {environment.dimension, plan.cells[i].horizon, environment.data.get(), environment.order},
+        members.size());
     if (is_new) members.emplace_back();
     members[entry->second].push_back(i);
   }

@@ -12,7 +12,8 @@ struct Plan;
 
 struct RowOutline {
   std::uint64_t track = 0;
-  std::array<double, 2> round_loss{};  ///< of a comparator that is not simulated: with e, and with −e
+  std::array<double, 2>
+      round_loss{};  ///< of a comparator that is not simulated: with e, and with −e
   double gauge = 0;
 };
 
@@ -29,7 +30,9 @@ struct CellOutline {
   bool splits_regret = false;
   std::vector<RowOutline> rows;
 
-  [[nodiscard]] std::size_t unit(std::size_t block) const { return first_unit + block * unit_stride; }
+  [[nodiscard]] std::size_t unit(std::size_t block) const {
+    return first_unit + block * unit_stride;
+  }
 };
 
 struct Outline {

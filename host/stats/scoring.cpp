@@ -16,14 +16,19 @@ namespace {
 double known_loss(const CellOutline& cell, const RowOutline& row, std::uint64_t round) {
   const std::uint64_t period = cell.flip_every;
   const std::uint64_t reversed =
-      period == 0 ? 0 : round / (2 * period) * period + std::max(round % (2 * period), period) - period;
-  return static_cast<double>(round - reversed) * row.round_loss[0] + static_cast<double>(reversed) * row.round_loss[1];
+      period == 0 ? 0
+                  : round / (2 * period) * period + std::max(round % (2 * period), period) - period;
+  return static_cast<double>(round - reversed) * row.round_loss[0] +
+         static_cast<double>(reversed) * row.round_loss[1];
 }
 
 class Scorer {
  public:
   Scorer(const Outline& outline, const Ledger& ledger)
-      : outline_(outline), ledger_(ledger), results_(outline.results), factor_(interval_factor(results_.seeds)) {
+      : outline_(outline),
+        ledger_(ledger),
+        results_(outline.results),
+        factor_(interval_factor(results_.seeds)) {
     const std::size_t size = results_.summary.rows() * results_.seeds;
     results_.regret.reserve(size);
     if (std::ranges::any_of(outline.cells, &CellOutline::splits_regret)) {
@@ -37,9 +42,11 @@ class Scorer {
     const auto move_to = [](Table& table, auto& columns, std::initializer_list<const char*> names) {
       for (const char* name : names) table.add(name, std::move(columns[name]));
     };
-    move_to(results_.summary, summary_, {"mean_regret", "std_error", "ci_low", "ci_high", "q05", "median", "q95"});
+    move_to(results_.summary, summary_,
+            {"mean_regret", "std_error", "ci_low", "ci_high", "q05", "median", "q95"});
     results_.summary.add("capped_seeds", std::move(capped_));
-    move_to(results_.summary, summary_, {"scale_regret", "scale_std_error", "direction_regret", "direction_std_error"});
+    move_to(results_.summary, summary_,
+            {"scale_regret", "scale_std_error", "direction_regret", "direction_std_error"});
     results_.curves.add("row", std::move(curve_rows_));
     results_.curves.add("round", std::move(curve_rounds_));
     move_to(results_.curves, curves_, {"mean_regret", "std_error", "mean_scale"});
@@ -54,7 +61,8 @@ class Scorer {
     std::vector<double> values;
     for (std::size_t block = 0; block < block_count(results_.seeds); ++block) {
       const std::size_t count = seeds_in_block(results_.seeds, block);
-      const auto part = std::span(ledger_.units[cell.unit(block)].numbers).subspan(slot * count, count);
+      const auto part =
+          std::span(ledger_.units[cell.unit(block)].numbers).subspan(slot * count, count);
       values.insert(values.end(), part.begin(), part.end());
     }
     return values;
@@ -65,7 +73,8 @@ class Scorer {
     std::vector<RunningMoments> merged(ledger_.units[cell.unit(0)].curve.size());
     for (std::size_t block = 0; block < block_count(results_.seeds); ++block) {
       const auto& curve = ledger_.units[cell.unit(block)].curve;
-      for (std::size_t i = 0; i < merged.size(); ++i) merged[i].add(curve[i], seeds_in_block(results_.seeds, block));
+      for (std::size_t i = 0; i < merged.size(); ++i)
+        merged[i].add(curve[i], seeds_in_block(results_.seeds, block));
     }
     return merged;
   }
@@ -76,19 +85,22 @@ class Scorer {
     Symptoms symptoms{.largest_feedback = std::ranges::max(finals(cell, final_feedback)),
                       .last_scale = curve.back().mean()};
     if (cell.artificial_cap > 0) {
-      symptoms.capped = std::ranges::count_if(finals(cell, final_overshoot), [](double x) { return x > 0; });
+      symptoms.capped =
+          std::ranges::count_if(finals(cell, final_overshoot), [](double x) { return x > 0; });
     }
     std::vector<double> sorted;
     std::uint64_t sorted_track = UINT64_MAX;
     for (const RowOutline& row : cell.rows) {
       std::vector<double> track = losses;
       if (row.track > 0) {
-        std::ranges::transform(losses, finals(cell, final_loss + row.track), track.begin(), std::minus{});
+        std::ranges::transform(losses, finals(cell, final_loss + row.track), track.begin(),
+                               std::minus{});
       }
       for (double& value : track) value *= cell.lipschitz;
       if (std::exchange(sorted_track, row.track) != row.track) {
         sorted = track;
-        std::ranges::sort(sorted, [](double a, double b) { return a < b || (std::isnan(b) && !std::isnan(a)); });
+        std::ranges::sort(
+            sorted, [](double a, double b) { return a < b || (std::isnan(b) && !std::isnan(a)); });
         if (has_heavy_tail(track)) symptoms.heavy_tail = true;
       }
       const double offset = known_loss(cell, row, cell.horizon);
@@ -102,12 +114,14 @@ class Scorer {
     diagnose(cell, &cell - outline_.cells.data(), symptoms, results_);
   }
 
-  void add_curve(const CellOutline& cell, const RowOutline& row, const std::vector<RunningMoments>& curve) {
+  void add_curve(const CellOutline& cell, const RowOutline& row,
+                 const std::vector<RunningMoments>& curve) {
     std::size_t first = 0;
     for (const std::uint64_t round : recorded_rounds(cell.horizon)) {
       curve_rows_.push_back(std::ssize(capped_));
       curve_rounds_.push_back(static_cast<std::int64_t>(round));
-      curves_["mean_regret"].push_back(cell.lipschitz * curve[first + row.track].mean() - known_loss(cell, row, round));
+      curves_["mean_regret"].push_back(cell.lipschitz * curve[first + row.track].mean() -
+                                       known_loss(cell, row, round));
       curves_["std_error"].push_back(cell.lipschitz * curve[first + row.track].std_error());
       curves_["mean_scale"].push_back(curve[first + cell.programs].mean());
       first += cell.programs + 1;
@@ -125,18 +139,21 @@ class Scorer {
   }
 
   /// The paper's first lemma, for u = r·z* with r the gauge: Σ(v − r)⟨z, g⟩ and r·Σ⟨z − z*, g⟩.
-  void add_split(const CellOutline& cell, const RowOutline& row, const std::vector<double>& losses) {
+  void add_split(const CellOutline& cell, const RowOutline& row,
+                 const std::vector<double>& losses) {
     const std::size_t first = capped_.size() * results_.seeds;
     RunningMoments scale;
     RunningMoments direction;
     if (cell.splits_regret) {
       const auto unit_losses = finals(cell, final_unit_loss);
-      const auto simulated = row.track > 0 ? finals(cell, final_loss + row.track) : std::vector<double>(losses.size());
+      const auto simulated =
+          row.track > 0 ? finals(cell, final_loss + row.track) : std::vector<double>(losses.size());
       const double known = known_loss(cell, row, cell.horizon);
       for (std::size_t seed = 0; seed < losses.size(); ++seed) {
         const double at_gauge = row.gauge * unit_losses[seed];
         results_.scale_regret[first + seed] = cell.lipschitz * (losses[seed] - at_gauge);
-        results_.direction_regret[first + seed] = cell.lipschitz * (at_gauge - simulated[seed]) - known;
+        results_.direction_regret[first + seed] =
+            cell.lipschitz * (at_gauge - simulated[seed]) - known;
       }
       scale = moments_of(std::span(results_.scale_regret).subspan(first, losses.size()));
       direction = moments_of(std::span(results_.direction_regret).subspan(first, losses.size()));
@@ -160,6 +177,8 @@ class Scorer {
 
 }  // namespace
 
-Results score(const Outline& outline, const Ledger& ledger) { return Scorer(outline, ledger).finish(); }
+Results score(const Outline& outline, const Ledger& ledger) {
+  return Scorer(outline, ledger).finish();
+}
 
 }  // namespace cabsim

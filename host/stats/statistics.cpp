@@ -32,7 +32,8 @@ double interval_factor(std::size_t count) {
 double quantile(std::span<const double> sorted, double probability) {
   const double position = probability * static_cast<double>(sorted.size() - 1);
   const auto below = static_cast<std::size_t>(position);
-  return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)], position - std::floor(position));
+  return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)],
+                   position - std::floor(position));
 }
 
 bool has_heavy_tail(std::span<const double> values) {
@@ -51,7 +52,8 @@ bool has_heavy_tail(std::span<const double> values) {
   return skewness > std::max(std::sqrt(n / 25), 3 * std::sqrt(6 * (n - 2) / ((n + 1) * (n + 3))));
 }
 
-PowerLaw fit_power_law(std::span<const double> x, const std::vector<std::span<const double>>& samples) {
+PowerLaw fit_power_law(std::span<const double> x,
+                       const std::vector<std::span<const double>>& samples) {
   std::vector<double> logs;
   for (const double value : x) logs.push_back(std::log(value));
   const double center = moments_of(logs).mean();
@@ -64,7 +66,8 @@ PowerLaw fit_power_law(std::span<const double> x, const std::vector<std::span<co
     const double weight = (logs[i] - center) / spread;
     const double mean = moments_of(samples[i]).mean();
     law.exponent += weight * std::log(mean);
-    for (std::size_t seed = 0; seed < influence.size(); ++seed) influence[seed] += weight * samples[i][seed] / mean;
+    for (std::size_t seed = 0; seed < influence.size(); ++seed)
+      influence[seed] += weight * samples[i][seed] / mean;
   }
   law.margin = interval_factor(influence.size()) * moments_of(influence).std_error();
   return law;

@@ -39,8 +39,9 @@ struct PowerLaw {
   double margin = 0;  ///< half the width of the 95% interval
 };
 
-/// `samples[i]` holds each seed's value at `x[i]`, and has a positive mean. Seeds are shared between
-/// the points, so the interval comes from each seed's influence on the slope.
-PowerLaw fit_power_law(std::span<const double> x, const std::vector<std::span<const double>>& samples);
+/// `samples[i]` holds each seed's value at `x[i]`, and has a positive mean. Seeds are shared
+/// between the points, so the interval comes from each seed's influence on the slope.
+PowerLaw fit_power_law(std::span<const double> x,
+                       const std::vector<std::span<const double>>& samples);
 
 }  // namespace cabsim

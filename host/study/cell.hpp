@@ -59,7 +59,9 @@ struct LearnerSpec {
   Program program;
 
   /// Whether something other than the domain limits the scale.
-  [[nodiscard]] bool has_artificial_cap() const { return !domain.bounded() || v_max < domain.radius; }
+  [[nodiscard]] bool has_artificial_cap() const {
+    return !domain.bounded() || v_max < domain.radius;
+  }
 };
 
 struct Comparator {

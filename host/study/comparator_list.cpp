@@ -13,7 +13,8 @@ namespace cabsim {
 namespace {
 
 /// ℓ(norm·direction) without noise, while e has this sign.
-double noise_free_loss(const EnvironmentSpec& spec, double norm, const std::vector<double>& direction, double sign) {
+double noise_free_loss(const EnvironmentSpec& spec, double norm,
+                       const std::vector<double>& direction, double sign) {
   double cosine = 0;
   double squared_gap = 0;
   for (std::size_t i = 0; i < direction.size(); ++i) {
@@ -59,16 +60,19 @@ std::vector<Comparator> ComparatorReader::read(const Cell& cell) {
   std::set<double> seen;
   for (const Node& item : listed(table_.find("norms"))) {
     const double norm = item.as_number(0, limits::length);
-    if (!seen.insert(norm).second) item.refuse(item.spelling() + " is in the list twice", "remove one");
+    if (!seen.insert(norm).second)
+      item.refuse(item.spelling() + " is in the list twice", "remove one");
     if (along.empty()) {
-      item.refuse("norms lie along the optimum, which is switched off or at the origin", "use points instead");
+      item.refuse("norms lie along the optimum, which is switched off or at the origin",
+                  "use points instead");
     }
     all.push_back(fixed_point(cell, fmt::format("norm_{}", norm), norm, along));
   }
   std::size_t number = 0;
   for (const Node& item : listed(table_.find("points"))) {
     item.expect(Node::Kind::list, "a list of points, such as [[1, 0], [0, 1]]");
-    std::vector<double> point = item.as_vector(environment.dimension, -limits::length, limits::length);
+    std::vector<double> point =
+        item.as_vector(environment.dimension, -limits::length, limits::length);
     const double norm = normalize_vector(point);
     all.push_back(fixed_point(cell, fmt::format("point_{}", ++number), norm, point));
   }
@@ -106,14 +110,15 @@ Comparator ComparatorReader::hindsight(const Cell& cell) {
   program.recipe.shape = cell.learner.program.recipe.shape;
   program.recipe.semi_axes = cell.learner.program.recipe.semi_axes;
   program.parameters.tuning.v_max = cell.learner.domain.radius;
-  return {.name = "hindsight", .norm = absent, .gauge = cell.learner.domain.radius, .program = program};
+  return {
+      .name = "hindsight", .norm = absent, .gauge = cell.learner.domain.radius, .program = program};
 }
 
 const std::vector<double>& ComparatorReader::optimum(const Cell& cell) {
   const EnvironmentSpec& environment = cell.environment;
   const Domain& domain = cell.learner.domain;
-  const auto [entry, is_new] =
-      optima_.try_emplace({environment.data.get(), environment.kind, domain.shape, domain.radius, domain.semi_axes});
+  const auto [entry, is_new] = optima_.try_emplace(
+      {environment.data.get(), environment.kind, domain.shape, domain.radius, domain.semi_axes});
   if (!is_new) return entry->second;
   const Optimum found = solve_optimum(*environment.data, environment.kind, domain);
   entry->second = found.point;

@@ -20,10 +20,13 @@ class ComparatorReader {
   /// Refuses `optimum` if no cell had a data file.
   void finish() const;
 
-  [[nodiscard]] std::vector<std::vector<double>> directions() const { return directions_.vectors(); }
+  [[nodiscard]] std::vector<std::vector<double>> directions() const {
+    return directions_.vectors();
+  }
 
  private:
-  Comparator fixed_point(const Cell& cell, std::string name, double norm, const std::vector<double>& direction);
+  Comparator fixed_point(const Cell& cell, std::string name, double norm,
+                         const std::vector<double>& direction);
   Comparator hindsight(const Cell& cell);
   const std::vector<double>& optimum(const Cell& cell);
 

@@ -10,12 +10,15 @@ DeltaSchedule read_delta_schedule(const Node* given, double theorem, double limi
   constexpr double least = 1e-9;
   const double capped_theorem = std::min(theorem, limit);
   if (given == nullptr) return {.text = "theorem", .factor = capped_theorem};
-  if (given->kind == Node::Kind::text) return {.text = given->as_choice({"theorem"}), .factor = capped_theorem};
+  if (given->kind == Node::Kind::text)
+    return {.text = given->as_choice({"theorem"}), .factor = capped_theorem};
   if (given->kind == Node::Kind::number) {
     if (given->number > limit * (1 + 1e-12)) {
-      given->refuse(fmt::format("{} is above 1/c = {:.6g}, the radius of the largest ball inside the "
-                                "domain's shape", given->spelling(), limit),
-                    "use a smaller number, or \"theorem\"");
+      given->refuse(
+          fmt::format("{} is above 1/c = {:.6g}, the radius of the largest ball inside the "
+                      "domain's shape",
+                      given->spelling(), limit),
+          "use a smaller number, or \"theorem\"");
     }
     return {.text = given->spelling(), .factor = given->as_number(least, 2)};
   }
@@ -35,7 +38,8 @@ DeltaSchedule read_delta_schedule(const Node* given, double theorem, double limi
     }
     return {.text = fmt::format("{}*theorem", factor), .factor = factor * capped_theorem};
   }
-  if (exponent_node == nullptr) given->refuse("the schedule has no exponent", "add one, such as exponent = 0.25");
+  if (exponent_node == nullptr)
+    given->refuse("the schedule has no exponent", "add one, such as exponent = 0.25");
   const double exponent = exponent_node->as_number(0, 1);
   const bool decays = kind == "decay";
   return {fmt::format("{}*{}^-{}", factor, decays ? 't' : 'T', exponent), decays, factor, exponent};

@@ -21,7 +21,8 @@ void normalize_tables(Node& root) {
   child(root, "comparators").expect(Node::Kind::table, "[comparators] on a line of its own");
   Node& learners = child(root, "learner", Node::Kind::list);
   if (learners.kind == Node::Kind::table) {
-    learners = Node{.kind = Node::Kind::list, .key = "learner", .place = learners.place, .items = {learners}};
+    learners = Node{
+        .kind = Node::Kind::list, .key = "learner", .place = learners.place, .items = {learners}};
   }
   learners.expect(Node::Kind::list, "[[learner]] above each learner's keys");
   for (const Node& learner : learners.items) {
@@ -35,7 +36,8 @@ Node override_value(std::string_view text, const std::string& place) {
     const Node table = read_toml(fmt::format("value = {}", text), place, false);
     if (table.items.size() == 1) return table.items.front();
   } catch (const InputError&) {
-    if (text.empty() || std::string_view("[{\"'").find(text.front()) != std::string_view::npos) throw;
+    if (text.empty() || std::string_view("[{\"'").find(text.front()) != std::string_view::npos)
+      throw;
   }
   return {.kind = Node::Kind::text, .place = place, .text = std::string(text)};
 }
@@ -60,8 +62,9 @@ std::vector<Node*> pick_learners(Node& root, std::string_view which, const std::
     }
   }
   if (picked.empty()) {
-    throw InputError(place, "there is no learner " + in_quotes(which),
-                     fmt::format("use a learner's name, or a number from 1 to {}", learners.size()));
+    throw InputError(
+        place, "there is no learner " + in_quotes(which),
+        fmt::format("use a learner's name, or a number from 1 to {}", learners.size()));
   }
   return picked;
 }
@@ -88,7 +91,8 @@ void apply_override(Node& root, std::string_view assignment) {
   Node value = override_value(trim(assignment.substr(equals + 1)), place);
   rename(value, canonical_key(bare ? path : path.substr(last_dot + 1)));
 
-  const std::string table = bare ? table_of_bare_key(value) : canonical_key(path.substr(0, first_dot));
+  const std::string table =
+      bare ? table_of_bare_key(value) : canonical_key(path.substr(0, first_dot));
   const std::string_view which =
       first_dot == last_dot ? "" : path.substr(first_dot + 1, last_dot - first_dot - 1);
   if (table == "learner") {
@@ -99,8 +103,9 @@ void apply_override(Node& root, std::string_view assignment) {
   } else if (which.empty() && (table == "environment" || table == "comparators")) {
     child(child(root, table), value.key) = value;
   } else {
-    throw InputError(place, "unknown table " + in_quotes(path.substr(0, last_dot)),
-                     "write KEY, environment.KEY, comparators.KEY, learner.KEY or learner.NAME.KEY");
+    throw InputError(
+        place, "unknown table " + in_quotes(path.substr(0, last_dot)),
+        "write KEY, environment.KEY, comparators.KEY, learner.KEY or learner.NAME.KEY");
   }
 }
 

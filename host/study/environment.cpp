@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "host/support/limits.hpp"
 #include <utility>
+#include "host/support/limits.hpp"
 
 #include "host/support/text.hpp"
 
@@ -14,7 +14,8 @@ using math::LossKind;
 
 ColumnName column_name(const Node& node) {
   if (node.kind == Node::Kind::number) {
-    return {.number = node.as_count(1, 2 * limits::dimension), .place = node.place + ": " + node.key};
+    return {.number = node.as_count(1, 2 * limits::dimension),
+            .place = node.place + ": " + node.key};
   }
   return {.name = node.as_text(), .place = node.place + ": " + node.key};
 }
@@ -61,8 +62,9 @@ void EnvironmentReader::read_loss(Combination& keys, EnvironmentSpec& spec) cons
   for (const Plugin* plugin : study_.plugins()) {
     if (plugin->loss_name != nullptr) names.emplace_back(plugin->loss_name);
   }
-  spec.loss = keys.require("loss", *root_.find("environment"), "loss = \"distance\" under [environment]")
-                  .as_choice(names);
+  spec.loss =
+      keys.require("loss", *root_.find("environment"), "loss = \"distance\" under [environment]")
+          .as_choice(names);
   if (kinds.contains(spec.loss)) spec.kind = kinds.at(spec.loss);
   for (const Plugin* plugin : study_.plugins()) {
     if (plugin->loss_name == nullptr || spec.loss != plugin->loss_name) continue;
@@ -72,8 +74,8 @@ void EnvironmentReader::read_loss(Combination& keys, EnvironmentSpec& spec) cons
 }
 
 void EnvironmentReader::read_generated(Combination& keys, EnvironmentSpec& spec) {
-  spec.dimension =
-      static_cast<int>(keys.require("dimension", root_, "dimension = 8").as_count(1, limits::dimension));
+  spec.dimension = static_cast<int>(
+      keys.require("dimension", root_, "dimension = 8").as_count(1, limits::dimension));
   spec.lipschitz = keys.number("lipschitz", 1, 1e-12, 1e12);
   if (spec.plugin != nullptr) {
     if (spec.plugin->smoothness >= 0) spec.smoothness = spec.plugin->smoothness * spec.lipschitz;
@@ -85,19 +87,23 @@ void EnvironmentReader::read_generated(Combination& keys, EnvironmentSpec& spec)
     spec.drift = keys.number("drift", std::min(0.5, 1 - spec.noise), 0, 1);
     if (spec.drift + spec.noise > 1 + 1e-12) {
       keys.get("drift")->refuse(
-          fmt::format("drift + noise is {:g}, so gradients would be longer than L", spec.drift + spec.noise),
+          fmt::format("drift + noise is {:g}, so gradients would be longer than L",
+                      spec.drift + spec.noise),
           "keep their sum at most 1, and scale the loss with lipschitz");
     }
   }
-  if (const Node* flip = keys.get("flip_every")) spec.flip_every = flip->as_count(0, limits::horizon);
+  if (const Node* flip = keys.get("flip_every"))
+    spec.flip_every = flip->as_count(0, limits::horizon);
 
   const Node* given = keys.get("target_direction");
   auto& shared = directions_[{given, spec.dimension}];
   if (!shared) {
     std::vector<double> direction(static_cast<std::size_t>(spec.dimension), 1);
-    if (given != nullptr) direction = given->as_vector(spec.dimension, -limits::length, limits::length);
+    if (given != nullptr)
+      direction = given->as_vector(spec.dimension, -limits::length, limits::length);
     if (normalize_vector(direction) == 0 && given != nullptr) {
-      given->refuse("the direction is 0", "give some coordinate a value, and use target_norm = 0 for the origin");
+      given->refuse("the direction is 0",
+                    "give some coordinate a value, and use target_norm = 0 for the origin");
     }
     shared = std::make_shared<const std::vector<double>>(std::move(direction));
   }
@@ -111,7 +117,8 @@ void EnvironmentReader::read_data(Combination& keys, const Node& file, Environme
   spec.order = keys.choice("order", {"random", "sequential"});
   spec.normalize = keys.choice("normalize", {"none", "standardize", "unit-norm"});
   DataOptions options{.labelled = !spec.is_linear(), .normalize = spec.normalize};
-  std::string identity = fmt::format("{}\n{}\n{}", spec.data_name, options.labelled, spec.normalize);
+  std::string identity =
+      fmt::format("{}\n{}\n{}", spec.data_name, options.labelled, spec.normalize);
   const auto option = [&](std::string_view key) {
     const Node* node = keys.get(key);
     identity += node != nullptr ? "\n" + node->spelling() : "\n";
@@ -131,12 +138,15 @@ void EnvironmentReader::read_data(Combination& keys, const Node& file, Environme
 
   const double widest = precision_ == Precision::float32 ? 1e18 : 1e100;
   if (spec.lipschitz > widest || spec.lipschitz < 1e-12) {
-    file.refuse(fmt::format("the longest row has norm {:g}, outside the range 1e-12 to {:g} that this "
-                            "precision can hold", spec.lipschitz, widest),
-                "add normalize = \"standardize\" or \"unit-norm\"");
+    file.refuse(
+        fmt::format("the longest row has norm {:g}, outside the range 1e-12 to {:g} that this "
+                    "precision can hold",
+                    spec.lipschitz, widest),
+        "add normalize = \"standardize\" or \"unit-norm\"");
   }
   const Node* dimension = keys.get("dimension");
-  if (dimension != nullptr && std::cmp_not_equal(dimension->as_count(1, limits::dimension), spec.dimension)) {
+  if (dimension != nullptr &&
+      std::cmp_not_equal(dimension->as_count(1, limits::dimension), spec.dimension)) {
     dimension->refuse(fmt::format("{} has {}", printable(spec.data_name),
                                   count_of(static_cast<std::size_t>(spec.dimension), "feature")),
                       "remove this line: the data file gives the dimension");
@@ -159,13 +169,15 @@ Program program_for(const EnvironmentSpec& spec, VectorPool& constants) {
     loss.drift = spec.drift;
   } else {
     loss.target_norm = spec.target_norm;
-    loss.target_height = std::hypot(spec.kind == LossKind::smooth_distance ? 1 : 0, spec.target_norm);
+    loss.target_height =
+        std::hypot(spec.kind == LossKind::smooth_distance ? 1 : 0, spec.target_norm);
   }
   return program;
 }
 
 double slope_at_origin(const EnvironmentSpec& spec) {
-  if (spec.data) return spec.lipschitz * spec.data->mean_row_norm * (spec.kind == LossKind::logistic ? 0.5 : 1);
+  if (spec.data)
+    return spec.lipschitz * spec.data->mean_row_norm * (spec.kind == LossKind::logistic ? 0.5 : 1);
   if (spec.is_linear()) return spec.lipschitz * spec.drift;
   if (spec.kind != LossKind::smooth_distance) return spec.lipschitz;
   return spec.lipschitz * spec.target_norm / std::hypot(1, spec.target_norm);

@@ -18,9 +18,11 @@ const Node* Combination::get(std::string_view key) {
   return nullptr;
 }
 
-const Node& Combination::require(std::string_view key, const Node& table, const std::string& example) {
+const Node& Combination::require(std::string_view key, const Node& table,
+                                 const std::string& example) {
   const Node* value = get(key);
-  if (value == nullptr) table.refuse(std::string(key) + " is missing", "add a line such as " + example);
+  if (value == nullptr)
+    table.refuse(std::string(key) + " is missing", "add a line such as " + example);
   return *value;
 }
 
@@ -50,7 +52,8 @@ double grid_size(const std::vector<const Node*>& written) {
       const std::string value = item.kind == Node::Kind::number ? fmt::format("{}", item.number)
                                 : node->key == "data"           ? item.spelling()
                                                                 : lowercase(item.spelling());
-      if (!seen.insert(value).second) item.refuse(in_quotes(value) + " is in the list twice", "remove one");
+      if (!seen.insert(value).second)
+        item.refuse(in_quotes(value) + " is in the list twice", "remove one");
     }
     size *= static_cast<double>(node->items.size());
   }
@@ -65,7 +68,8 @@ void each_combination(const std::vector<const Node*>& written,
     std::size_t stride = count;
     for (const Node* node : written) {
       if (is_axis(*node)) stride /= node->items.size();
-      entries.push_back({node, is_axis(*node) ? &node->items[index / stride % node->items.size()] : node});
+      entries.push_back(
+          {node, is_axis(*node) ? &node->items[index / stride % node->items.size()] : node});
     }
     Combination combination(std::move(entries));
     visit(combination);

@@ -9,18 +9,19 @@
 namespace cabsim::keys {
 
 inline std::vector<std::string> top() {
-  return {"name", "seeds", "base_seed", "horizon", "dimension", "precision", "environment",
-          "learner", "comparators"};
+  return {"name",      "seeds",       "base_seed", "horizon",    "dimension",
+          "precision", "environment", "learner",   "comparators"};
 }
 
 inline std::vector<std::string> environment() {
-  return {"loss", "lipschitz", "target_norm", "target_direction", "noise", "drift", "flip_every",
-          "data", "order", "label_column", "exclude_columns", "header", "normalize"};
+  return {"loss",       "lipschitz", "target_norm", "target_direction", "noise",           "drift",
+          "flip_every", "data",      "order",       "label_column",     "exclude_columns", "header",
+          "normalize"};
 }
 
 inline std::vector<std::string> learner() {
-  return {"name", "algorithm", "domain", "radius", "semi_axes", "scale", "initial_wealth", "v_min",
-          "v_max", "delta", "estimator", "step"};
+  return {"name",           "algorithm", "domain", "radius", "semi_axes", "scale",
+          "initial_wealth", "v_min",     "v_max",  "delta",  "estimator", "step"};
 }
 
 inline std::vector<std::string> comparators() { return {"norms", "points", "optimum"}; }

@@ -14,7 +14,10 @@ constexpr double least_length = 1e-15;
 class LearnerReader {
  public:
   LearnerReader(Combination& keys, const LearnerContext& context, const Program& program)
-      : keys_(keys), context_(context), environment_(context.environment), spec_{.program = program} {}
+      : keys_(keys),
+        context_(context),
+        environment_(context.environment),
+        spec_{.program = program} {}
 
   LearnerSpec read() {
     read_algorithm();
@@ -39,20 +42,30 @@ class LearnerReader {
 
   void read_algorithm() {
     const Node& node = keys_.require("algorithm", context_.table, "algorithm = \"convex\"");
-    spec_.algorithm = node.as_choice({"convex", "convex-smooth", "linear", "full-information", "flaxman"});
+    spec_.algorithm =
+        node.as_choice({"convex", "convex-smooth", "linear", "full-information", "flaxman"});
     const std::string& loss = environment_.loss;
     if (spec_.algorithm == "linear" && !environment_.is_linear()) {
-      node.refuse(fmt::format("\"linear\" estimates one gradient for all points, and the loss \"{}\" is curved", loss),
-                  "use algorithm = \"convex\", or loss = \"linear\"");
+      node.refuse(
+          fmt::format(
+              "\"linear\" estimates one gradient for all points, and the loss \"{}\" is curved",
+              loss),
+          "use algorithm = \"convex\", or loss = \"linear\"");
     }
     if (spec_.algorithm == "convex-smooth" && std::isnan(environment_.smoothness)) {
-      node.refuse(fmt::format("\"convex-smooth\" needs a smoothness constant, and the loss \"{}\" is not smooth", loss),
-                  "use algorithm = \"convex\", or a smooth loss such as \"smooth-distance\" or \"logistic\"");
+      node.refuse(
+          fmt::format(
+              "\"convex-smooth\" needs a smoothness constant, and the loss \"{}\" is not smooth",
+              loss),
+          "use algorithm = \"convex\", or a smooth loss such as \"smooth-distance\" or "
+          "\"logistic\"");
     }
     if (spec_.algorithm == "full-information" && environment_.plugin != nullptr &&
         !environment_.plugin->has_subgradient) {
-      node.refuse(fmt::format("\"full-information\" needs subgradients, and the loss \"{}\" has none", loss),
-                  "give the loss a `subgradient` member, or use a bandit algorithm");
+      node.refuse(
+          fmt::format("\"full-information\" needs subgradients, and the loss \"{}\" has none",
+                      loss),
+          "give the loss a `subgradient` member, or use a bandit algorithm");
     }
     recipe().splits_regret = environment_.is_linear();
   }
@@ -81,9 +94,11 @@ class LearnerReader {
     if (node == nullptr || node->kind != Node::Kind::text) {
       return keys_.number("radius", 1, least_length, limits::length);
     }
-    if (canonical_key(node->text) != "target") node->expect(Node::Kind::number, "a number, or \"target\"");
+    if (canonical_key(node->text) != "target")
+      node->expect(Node::Kind::number, "a number, or \"target\"");
     if (!is_flaxman()) {
-      node->refuse("only the baseline \"flaxman\" may be told the target's norm", "give the radius as a number");
+      node->refuse("only the baseline \"flaxman\" may be told the target's norm",
+                   "give the radius as a number");
     }
     if (!(environment_.target_norm >= least_length)) {
       node->refuse("there is no target here with a positive norm", "give the radius as a number");
@@ -101,10 +116,12 @@ class LearnerReader {
     for (double& axis : domain.semi_axes) axis /= longest;
     domain.radius *= longest;
     if (std::ranges::min(domain.semi_axes) < 1e-6) {
-      node.refuse("the longest axis is over a million times the shortest", "leave the short coordinates out");
+      node.refuse("the longest axis is over a million times the shortest",
+                  "leave the short coordinates out");
     }
     if (domain.radius > limits::length || domain.radius < least_length) {
-      node.refuse("the longest axis times the radius is out of range", "keep it from 1e-15 to 1e15");
+      node.refuse("the longest axis times the radius is out of range",
+                  "keep it from 1e-15 to 1e15");
     }
     recipe().semi_axes = context_.constants.add(domain.semi_axes).offset;
   }
@@ -122,13 +139,15 @@ class LearnerReader {
     spec_.scale = keys_.choice("scale", names);
     if (spec_.scale == "kt") recipe().scale = math::ScaleKind::kt;
     for (const Plugin* plugin : context_.plugins) {
-      if (plugin->scale_name != nullptr && spec_.scale == plugin->scale_name) use_plugin_scale(*plugin);
+      if (plugin->scale_name != nullptr && spec_.scale == plugin->scale_name)
+        use_plugin_scale(*plugin);
     }
     spec_.initial_wealth = keys_.number("initial_wealth", 1, 1e-12, 1e12);
     spec_.v_min = keys_.number("v_min", 1e-12, 1e-18, limits::length);
     spec_.v_max = keys_.number("v_max", spec_.v_max, least_length, limits::length);
     if (spec_.v_max > spec_.domain.radius) {
-      keys_.get("v_max")->refuse("a scale above the radius would leave the domain", "lower v_max, or raise radius");
+      keys_.get("v_max")->refuse("a scale above the radius would leave the domain",
+                                 "lower v_max, or raise radius");
     }
   }
 
@@ -169,26 +188,31 @@ class LearnerReader {
     recipe().centered = spec_.estimator == "centered";
     recipe().adaptive = spec_.step == "adaptive";
     recipe().smooth = spec_.algorithm == "convex-smooth";
-    recipe().cap_follows_delta = recipe().smooth && !spec_.domain.bounded() && keys_.get("v_max") == nullptr;
+    recipe().cap_follows_delta =
+        recipe().smooth && !spec_.domain.bounded() && keys_.get("v_max") == nullptr;
 
     const double theorem = recipe().smooth ? std::cbrt(d * lipschitz) * std::pow(rounds(), -1.0 / 6)
                                            : std::sqrt(d) * std::pow(rounds(), -0.25);
     const DeltaSchedule given = read_delta_schedule(keys_.get("delta"), theorem, 1 / c);
-    const math::Schedule<double> schedule{given.factor, given.exponent, 1 / c, spec_.domain.bounded() ? c : 0,
-                                          recipe().smooth ? environment_.smoothness / lipschitz : 0};
+    const math::Schedule<double> schedule{
+        given.factor, given.exponent, 1 / c, spec_.domain.bounded() ? c : 0,
+        recipe().smooth ? environment_.smoothness / lipschitz : 0};
     const double cap = spec_.v_max;
     const auto tuning_at = [&](double t) {
-      return math::tuning_for(math::delta_at(schedule, t), t, environment_.dimension, recipe(), schedule, cap);
+      return math::tuning_for(math::delta_at(schedule, t), t, environment_.dimension, recipe(),
+                              schedule, cap);
     };
     const auto last = tuning_at(rounds());
-    if (last.delta < 1e-9) context_.table.refuse("δ falls below 1e-9", "raise its factor, or lower its exponent");
+    if (last.delta < 1e-9)
+      context_.table.refuse("δ falls below 1e-9", "raise its factor, or lower its exponent");
     spec_.delta_schedule = given.text;
     spec_.delta = last.delta;
     spec_.alpha = 1 - last.room;
     spec_.eta = recipe().adaptive ? absent : last.step / lipschitz;
     spec_.v_max = last.v_max;
     // G is convex in δ, so over a decaying schedule it is largest at an end.
-    spec_.feedback_bound = lipschitz * std::max(bound(last), given.decays ? bound(tuning_at(1)) : 0);
+    spec_.feedback_bound =
+        lipschitz * std::max(bound(last), given.decays ? bound(tuning_at(1)) : 0);
     recipe().decays = given.decays;
     parameters().tuning = last;
     if (given.decays) {
@@ -201,7 +225,8 @@ class LearnerReader {
 
   /// G/L = (1 − α)(1 − α + δ)·d/δ, doubled when centered, plus the surrogate's slope.
   double bound(const math::Tuning<double>& tuning) {
-    return (recipe().centered ? 2 : 1) * tuning.room * (tuning.room + tuning.delta) * tuning.estimate_factor +
+    return (recipe().centered ? 2 : 1) * tuning.room * (tuning.room + tuning.delta) *
+               tuning.estimate_factor +
            tuning.penalty * (recipe().smooth ? tuning.v_max : 1);
   }
 
@@ -211,8 +236,9 @@ class LearnerReader {
       return;
     }
     if (spec_.v_min > spec_.v_max) {
-      context_.table.refuse(fmt::format("v_min = {:g} is above v_max = {:g}", spec_.v_min, spec_.v_max),
-                            "set a smaller v_min");
+      context_.table.refuse(
+          fmt::format("v_min = {:g} is above v_max = {:g}", spec_.v_min, spec_.v_max),
+          "set a smaller v_min");
     }
     // With no room and no curvature the feedback is always 0, and any G will do.
     if (spec_.feedback_bound == 0) spec_.feedback_bound = environment_.lipschitz;
@@ -229,7 +255,8 @@ class LearnerReader {
 
 }  // namespace
 
-LearnerSpec read_learner(Combination& keys, const LearnerContext& context, const Program& meeting_losses) {
+LearnerSpec read_learner(Combination& keys, const LearnerContext& context,
+                         const Program& meeting_losses) {
   return LearnerReader(keys, context, meeting_losses).read();
 }
 

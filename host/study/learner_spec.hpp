@@ -17,6 +17,7 @@ struct LearnerContext {
 
 /// Reads a learner's keys, and works out its δ, η, α and G. `meeting_losses` is `program_for` the
 /// environment.
-LearnerSpec read_learner(Combination& keys, const LearnerContext& context, const Program& meeting_losses);
+LearnerSpec read_learner(Combination& keys, const LearnerContext& context,
+                         const Program& meeting_losses);
 
 }  // namespace cabsim

@@ -74,7 +74,8 @@ const std::string& Node::as_text() const {
 double Node::as_number(double least, double most) const {
   expect(Kind::number, "one number, without quotes");
   if (std::isnan(number) || number < least || number > most) {
-    refuse(spelling() + " is out of range", fmt::format("use a number from {:g} to {:g}", least, most));
+    refuse(spelling() + " is out of range",
+           fmt::format("use a number from {:g} to {:g}", least, most));
   }
   return number;
 }
@@ -84,7 +85,8 @@ std::uint64_t Node::as_count(std::uint64_t least, std::uint64_t most) const {
   const std::string fix = fmt::format("use a whole number from {} to {}", least, most);
   if (number != std::floor(number)) refuse(spelling() + " is not a whole number", fix);
   if (number < 0 || (!integer && number > 0x1p53)) refuse(spelling() + " is out of range", fix);
-  const auto count = integer ? static_cast<std::uint64_t>(*integer) : static_cast<std::uint64_t>(number);
+  const auto count =
+      integer ? static_cast<std::uint64_t>(*integer) : static_cast<std::uint64_t>(number);
   if (count < least || count > most) refuse(spelling() + " is out of range", fix);
   return count;
 }

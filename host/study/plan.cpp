@@ -47,9 +47,11 @@ class Planner {
 
   void read_top() {
     const Node* name = root_.find("name");
-    plan_.name = name != nullptr ? name->as_text() : std::filesystem::path(plan_.study.origin()).stem().string();
+    plan_.name = name != nullptr ? name->as_text()
+                                 : std::filesystem::path(plan_.study.origin()).stem().string();
     const Node* seeds = root_.find("seeds");
-    plan_.seeds = seeds != nullptr ? static_cast<std::uint32_t>(seeds->as_count(1, limits::seeds)) : 1024;
+    plan_.seeds =
+        seeds != nullptr ? static_cast<std::uint32_t>(seeds->as_count(1, limits::seeds)) : 1024;
     const Node* base_seed = root_.find("base_seed");
     plan_.base_seed = base_seed != nullptr ? base_seed->as_count(0, INT64_MAX) : 1;
     const Node* precision = root_.find("precision");
@@ -75,8 +77,9 @@ class Planner {
     double cells = 0;
     for (const Node& table : learners()) cells += grid_size(keys_of(table));
     if (cells > limits::cells) {
-      root_.refuse(fmt::format("the axes give {:g} cells, over the limit of {}", cells, limits::cells),
-                   "shorten the lists, or split the study");
+      root_.refuse(
+          fmt::format("the axes give {:g} cells, over the limit of {}", cells, limits::cells),
+          "shorten the lists, or split the study");
     }
     if (cells * static_cast<double>(rows_per_cell) > limits::summary_rows) {
       root_.refuse(fmt::format("cells × comparators is over the limit of {}", limits::summary_rows),
@@ -88,9 +91,11 @@ class Planner {
   std::string name_learner(const Node& table, const std::string& algorithm) {
     const Node* given = table.find("name");
     std::string name = given != nullptr ? given->as_text() : algorithm;
-    if (given != nullptr && trim(name).empty()) given->refuse("the name is empty", "give one, or remove the key");
+    if (given != nullptr && trim(name).empty())
+      given->refuse("the name is empty", "give one, or remove the key");
     while (owner_of_name_.try_emplace(lowercase(name), &table).first->second != &table) {
-      if (given != nullptr) given->refuse("an earlier learner has this name", "give each learner its own");
+      if (given != nullptr)
+        given->refuse("an earlier learner has this name", "give each learner its own");
       name += fmt::format("-{}", &table - learners().data() + 1);
     }
     return name;
@@ -100,10 +105,12 @@ class Planner {
     std::set<std::vector<const Node*>> seen;
     each_combination(keys_of(table), [&](Combination& keys) {
       Cell cell;
-      cell.horizon = keys.require("horizon", root_, "horizon = 100_000").as_count(1, limits::horizon);
+      cell.horizon =
+          keys.require("horizon", root_, "horizon = 100_000").as_count(1, limits::horizon);
       cell.environment = environments.read(keys);
-      cell.learner = read_learner(keys, {table, cell.environment, cell.horizon, plan_.study.plugins(), constants_},
-                                  program_for(cell.environment, constants_));
+      cell.learner = read_learner(
+          keys, {table, cell.environment, cell.horizon, plan_.study.plugins(), constants_},
+          program_for(cell.environment, constants_));
       cell.label = cell.learner.name = name_learner(table, cell.learner.algorithm);
       if (seen.insert(record_usage(keys, cell)).second) plan_.cells.push_back(std::move(cell));
     });
@@ -122,7 +129,8 @@ class Planner {
       usage->used = true;
       effective.push_back(value);
       if (!is_axis(*written) || written->items.size() == 1) continue;
-      const std::string text = written->key == "delta" ? cell.learner.delta_schedule : value->spelling();
+      const std::string text =
+          written->key == "delta" ? cell.learner.delta_schedule : value->spelling();
       cell.axes.emplace_back(written->key, text);
       cell.label += fmt::format(", {} = {}", written->key, text);
     }
@@ -130,16 +138,17 @@ class Planner {
   }
 
   static std::string describe_kind(const Cell& cell) {
-    return fmt::format("algorithm \"{}\" with domain \"{}\" and loss \"{}\"{}", cell.learner.algorithm,
-                       cell.learner.domain.name, cell.environment.loss,
+    return fmt::format("algorithm \"{}\" with domain \"{}\" and loss \"{}\"{}",
+                       cell.learner.algorithm, cell.learner.domain.name, cell.environment.loss,
                        cell.environment.data ? " from a data file" : "");
   }
 
   void report_idle_keys() {
     for (const Usage& usage : usages_) {
       if (!usage.used) {
-        usage.written->refuse("this key has no effect on " + usage.idle_in,
-                              "remove it, or choose what it applies to (docs/studies.md lists that)");
+        usage.written->refuse(
+            "this key has no effect on " + usage.idle_in,
+            "remove it, or choose what it applies to (docs/studies.md lists that)");
       }
       if (!usage.idle_in.empty()) {
         plan_.notes.push_back(fmt::format("{} has no effect on {}, and applies to the other cells",

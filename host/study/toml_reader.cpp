@@ -41,9 +41,10 @@ void refuse_deep_nesting(std::string_view text, const std::string& origin) {
     if (c == '.') ++dots;
     if (c == ',' || c == '=' || c == '\n') dots = 0;
     if (std::max(brackets, dots) > limits::nesting) {
-      throw InputError(fmt::format("{}:{}", origin, 1 + std::ranges::count(text.substr(0, at), '\n')),
-                       fmt::format("values are nested over {} deep", limits::nesting),
-                       "close the brackets: no key needs more than a list of lists");
+      throw InputError(
+          fmt::format("{}:{}", origin, 1 + std::ranges::count(text.substr(0, at), '\n')),
+          fmt::format("values are nested over {} deep", limits::nesting),
+          "close the brackets: no key needs more than a list of lists");
     }
     if (c == '#') {
       at = text.find('\n', at);
@@ -109,7 +110,8 @@ std::string_view line_of(std::string_view text, std::size_t number) {
 std::string syntax_fix(std::string_view line) {
   const auto has = [&](std::string_view part) { return line.find(part) != std::string_view::npos; };
   if (has("\\")) return "write a path with / or in 'single quotes', where \\ is an ordinary letter";
-  if (has("“") || has("”") || has("‘") || has("’")) return "use straight quotes (\"), not curly ones";
+  if (has("“") || has("”") || has("‘") || has("’"))
+    return "use straight quotes (\"), not curly ones";
   if (has("\u00A0")) return "replace the no-break spaces in this line with ordinary ones";
   if (trim(line) == "[learner]") return "start each learner with [[learner]]";
   return "write `key = value`, with texts in quotes and numbers as 0.5 or 1e5";
@@ -126,9 +128,10 @@ Node read_toml(std::string_view text, const std::string& origin, bool numbered) 
     return root;
   } catch (const toml::parse_error& error) {
     const std::string_view line = line_of(text, error.source().begin.line);
-    throw InputError(converter.place(error.source()),
-                     fmt::format("{}, in {}", printable(error.description()), in_quotes(trim(line))),
-                     syntax_fix(line));
+    throw InputError(
+        converter.place(error.source()),
+        fmt::format("{}, in {}", printable(error.description()), in_quotes(trim(line))),
+        syntax_fix(line));
   }
 }
 

@@ -29,19 +29,22 @@ std::string_view unseal(const Seal& kind, std::string_view bytes, const std::str
   const std::string fix(kind.fix);
   const std::size_t header_size = kind.magic.size() + sizeof kind.version;
   if (!bytes.starts_with(kind.magic) || bytes.size() < header_size + checksum_size) {
-    throw InputError(origin, fmt::format("this is not a cabsim {}, or it is damaged", kind.noun), fix);
+    throw InputError(origin, fmt::format("this is not a cabsim {}, or it is damaged", kind.noun),
+                     fix);
   }
   std::uint32_t version = 0;
   Archive(bytes.substr(kind.magic.size()), origin)(version);
   if (version > kind.version) {
-    throw InputError(origin,
-                     fmt::format("the {} has format version {}, which is newer than this cabsim's {}", kind.noun,
-                                 version, kind.version),
-                     "use the cabsim that wrote it, or a later one");
+    throw InputError(
+        origin,
+        fmt::format("the {} has format version {}, which is newer than this cabsim's {}", kind.noun,
+                    version, kind.version),
+        "use the cabsim that wrote it, or a later one");
   }
   const std::string_view covered = bytes.substr(0, bytes.size() - checksum_size);
   if (!bytes.ends_with(checksum(covered))) {
-    throw InputError(origin, fmt::format("the {} is damaged: its checksum does not match", kind.noun), fix);
+    throw InputError(origin,
+                     fmt::format("the {} is damaged: its checksum does not match", kind.noun), fix);
   }
   return covered.substr(header_size);
 }

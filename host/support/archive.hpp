@@ -20,7 +20,8 @@ class Archive {
   /// Writes.
   Archive() = default;
   /// Reads. `origin` names the bytes in errors.
-  Archive(std::string_view bytes, std::string origin) : unread_(bytes), origin_(std::move(origin)), reading_(true) {}
+  Archive(std::string_view bytes, std::string origin)
+      : unread_(bytes), origin_(std::move(origin)), reading_(true) {}
 
   [[nodiscard]] bool reading() const { return reading_; }
   [[nodiscard]] std::string take() { return std::move(written_); }
@@ -33,11 +34,12 @@ class Archive {
   /// Writes fields that the caller may not change.
   template <class... Field>
   void write(const Field&... fields) {
-    (one(const_cast<Field&>(fields)), ...);  // NOLINT(*-const-cast): writing only reads them
+    (one(const_cast<Field&>(fields)), ...);  // writing only reads them
   }
 
   void require(bool condition) const {
-    if (!condition) throw InputError(origin_, "the contents do not fit their format", "use another copy");
+    if (!condition)
+      throw InputError(origin_, "the contents do not fit their format", "use another copy");
   }
 
  private:

@@ -23,18 +23,17 @@ struct Signature {
 };
 
 constexpr std::array byte_order_marks{
-    Signature{"\xEF\xBB\xBF"sv, "UTF-8"},    Signature{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+    Signature{"\xEF\xBB\xBF"sv, "UTF-8"}, Signature{"\xFF\xFE\0\0"sv, "UTF-32LE"},
     Signature{"\0\0\xFE\xFF"sv, "UTF-32BE"}, Signature{"\xFF\xFE"sv, "UTF-16LE"},
     Signature{"\xFE\xFF"sv, "UTF-16BE"}};
 
-constexpr std::array binary_formats{
-    Signature{"\x1F\x8B"sv, "compressed with gzip"},
-    Signature{"BZh9"sv, "compressed with bzip2"},
-    Signature{"\xFD\x37zXZ"sv, "compressed with xz"},
-    Signature{"PK\x03\x04"sv, "a zip archive or a spreadsheet"},
-    Signature{"\xD0\xCF\x11\xE0"sv, "a spreadsheet"},
-    Signature{"\x93NUMPY"sv, "a NumPy array"},
-    Signature{"\x89HDF"sv, "an HDF5 file"}};
+constexpr std::array binary_formats{Signature{"\x1F\x8B"sv, "compressed with gzip"},
+                                    Signature{"BZh9"sv, "compressed with bzip2"},
+                                    Signature{"\xFD\x37zXZ"sv, "compressed with xz"},
+                                    Signature{"PK\x03\x04"sv, "a zip archive or a spreadsheet"},
+                                    Signature{"\xD0\xCF\x11\xE0"sv, "a spreadsheet"},
+                                    Signature{"\x93NUMPY"sv, "a NumPy array"},
+                                    Signature{"\x89HDF"sv, "an HDF5 file"}};
 
 struct Conversion {
   std::string text;  ///< as far as it got
@@ -122,7 +121,8 @@ DecodedText decode_text(std::string bytes, const std::string& origin) {
     Conversion conversion = convert(bytes, encoding);
     if (!conversion.complete) {
       throw InputError(place_of(origin, conversion.text),
-                       fmt::format("these bytes are not {} text", encoding), "save the file as UTF-8");
+                       fmt::format("these bytes are not {} text", encoding),
+                       "save the file as UTF-8");
     }
     decoded = {std::move(conversion.text), encoding == "UTF-8"sv ? "" : encoding};
   }

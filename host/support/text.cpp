@@ -74,21 +74,24 @@ std::string printable(std::string_view text) {
 std::string in_quotes(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);
   while (length > 0 && length < text.size() && continues_character(text[length])) --length;
-  return fmt::format("\"{}{}\"", printable(text.substr(0, length)), length < text.size() ? "…" : "");
+  return fmt::format("\"{}{}\"", printable(text.substr(0, length)),
+                     length < text.size() ? "…" : "");
 }
 
 std::size_t display_width(std::string_view text) {
   return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
 }
 
-std::optional<std::string> nearest(std::string_view word, const std::vector<std::string>& candidates) {
+std::optional<std::string> nearest(std::string_view word,
+                                   const std::vector<std::string>& candidates) {
   const std::string lower = lowercase(word.substr(0, 64));
   std::optional<std::string> best;
   std::size_t least = std::max<std::size_t>(2, lower.size() / 3) + 1;
   for (const std::string& candidate : candidates) {
     const std::string known = lowercase(candidate.substr(0, 64));
     std::size_t distance = edit_distance(lower, known);
-    if (lower.size() >= 3 && known.starts_with(lower)) distance = std::min<std::size_t>(distance, 2);
+    if (lower.size() >= 3 && known.starts_with(lower))
+      distance = std::min<std::size_t>(distance, 2);
     if (distance < least && distance < known.size()) {
       least = distance;
       best = candidate;
@@ -98,7 +101,8 @@ std::optional<std::string> nearest(std::string_view word, const std::vector<std:
 }
 
 std::string suggest(std::string_view word, const std::vector<std::string>& candidates) {
-  if (const auto best = nearest(word, candidates)) return fmt::format("did you mean {}?", in_quotes(*best));
+  if (const auto best = nearest(word, candidates))
+    return fmt::format("did you mean {}?", in_quotes(*best));
   const auto shown = static_cast<std::ptrdiff_t>(std::min<std::size_t>(candidates.size(), 20));
   return printable(fmt::format("use one of: {}{}",
                                fmt::join(candidates.begin(), candidates.begin() + shown, ", "),
@@ -106,7 +110,8 @@ std::string suggest(std::string_view word, const std::vector<std::string>& candi
 }
 
 std::string count_of(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", group_thousands(std::to_string(count)), noun, count == 1 ? "" : "s");
+  return fmt::format("{} {}{}", group_thousands(std::to_string(count)), noun,
+                     count == 1 ? "" : "s");
 }
 
 std::string format_number(double value) {

@@ -23,7 +23,8 @@ std::string printable(std::string_view text);
 std::size_t display_width(std::string_view text);
 
 /// The candidate that `word` is probably a misspelling of.
-std::optional<std::string> nearest(std::string_view word, const std::vector<std::string>& candidates);
+std::optional<std::string> nearest(std::string_view word,
+                                   const std::vector<std::string>& candidates);
 
 /// "did you mean …?", or the list of choices.
 std::string suggest(std::string_view word, const std::vector<std::string>& candidates);

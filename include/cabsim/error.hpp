@@ -5,7 +5,8 @@
 
 namespace cabsim {
 
-/// Something failed: a disk, a GPU, another rank. The message gives the place, the cause and the fix.
+/// Something failed: a disk, a GPU, another rank. The message gives the place, the cause and the
+/// fix.
 class Error : public std::runtime_error {
  public:
   explicit Error(const std::string& message) : std::runtime_error(message) {}

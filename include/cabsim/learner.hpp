@@ -58,7 +58,8 @@ class Learner {
 
   static Learner restore(std::string_view bytes) {
     const LearnerBatch batch = LearnerBatch::restore(bytes);
-    if (batch.instances() != 1) throw InputError("restore", "these bytes hold several learners", "use LearnerBatch::restore");
+    if (batch.instances() != 1)
+      throw InputError("restore", "these bytes hold several learners", "use LearnerBatch::restore");
     return Learner(batch);
   }
 

@@ -66,7 +66,8 @@ struct Results {
   std::vector<double> scale_regret;
   std::vector<double> direction_regret;
 
-  /// The distinct unit vectors of the comparators, which the summary's `comparator_direction` indexes.
+  /// The distinct unit vectors of the comparators, which the summary's `comparator_direction`
+  /// indexes.
   std::vector<std::vector<double>> directions;
 
   std::vector<std::string> notes;

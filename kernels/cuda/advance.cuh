@@ -53,11 +53,15 @@ __device__ __forceinline__ void advance_instance(const Launch<T>& launch, const 
 
   const CurandGenerator generator{launch.base_seed, launch.seeds[seed]};
   math::FreshDraws<Space, CurandGenerator> draws{
-      space, generator, {launch.rows.get(), launch.row_count, launch.sequential},
-      vectors.for_learner, vectors.for_loss, 0};
+      space,
+      generator,
+      {launch.rows.get(), launch.row_count, launch.sequential},
+      vectors.for_learner,
+      vectors.for_loss,
+      0};
   const math::Instance<Space, typename Parts::Scales> instance{
-      space, program.recipe, program.parameters, launch.constants.get(), state,
-      vectors.point, vectors.carry, vectors.scratch};
+      space, program.recipe, program.parameters, launch.constants.get(),
+      state, vectors.point,  vectors.carry,      vectors.scratch};
   math::play_rounds<Learner, typename Parts::Losses>(instance, draws, launch.first, launch.last);
 
   space.synchronize();
@@ -105,7 +109,8 @@ __global__ void __launch_bounds__(256, 1) advance_in_team(Launch<T> launch) {
   const auto stored = [&](std::size_t vector) -> T* {
     if (static_cast<int>(vector) >= math::state_vectors(Learner::method)) return nullptr;
     const StateLayout layout{launch.seed_count, d};
-    return &launch.state[program.state_offset + layout.index(math::scalar_slots + vector * d, seed)];
+    return &launch
+                .state[program.state_offset + layout.index(math::scalar_slots + vector * d, seed)];
   };
   T* scratch = &launch.scratch[3 * d * blockIdx.x];
   Vectors<TeamSpace<T>> vectors{stored(0), stored(1), scratch, scratch + d, scratch + 2 * d};
@@ -116,8 +121,9 @@ __global__ void __launch_bounds__(256, 1) advance_in_team(Launch<T> launch) {
 template <class Learner, class Parts, class T>
 cudaError_t start_learner(const Launch<T>& launch) {
   if (launch.dimension > register_dimensions) {
-    return start_kernel(advance_in_team<Learner, Parts, T>, launch.program_count * launch.seed_count,
-                        team_size(launch.dimension), launch, true);
+    return start_kernel(advance_in_team<Learner, Parts, T>,
+                        launch.program_count * launch.seed_count, team_size(launch.dimension),
+                        launch, true);
   }
   const unsigned threads = launch.program_count * ((launch.seed_count + 31) / 32 * 32);
   // Small blocks spread a small study over more multiprocessors.

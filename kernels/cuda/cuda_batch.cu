@@ -58,10 +58,22 @@ class CudaBatch final : public Batch {
   }
 
   void advance(std::uint64_t first, std::uint64_t last) override {
-    Launch<T> launch{programs_.pointer(), members_.pointer(), seeds_.pointer(), constants_.pointer(),
-                     rows_.pointer(), state_.pointer(), scratch_.pointer(), 0, 0,
-                     static_cast<std::uint32_t>(layout_.seeds), spec_.row_count(), spec_.sequential,
-                     spec_.dimension, spec_.base_seed, first, first};
+    Launch<T> launch{programs_.pointer(),
+                     members_.pointer(),
+                     seeds_.pointer(),
+                     constants_.pointer(),
+                     rows_.pointer(),
+                     state_.pointer(),
+                     scratch_.pointer(),
+                     0,
+                     0,
+                     static_cast<std::uint32_t>(layout_.seeds),
+                     spec_.row_count(),
+                     spec_.sequential,
+                     spec_.dimension,
+                     spec_.base_seed,
+                     first,
+                     first};
     for (; launch.first < last; launch.first = launch.last) {
       launch.last = std::min(last, launch.first + longest_launch);
       for (const Family& family : families_) {
@@ -77,19 +89,22 @@ class CudaBatch final : public Batch {
     const std::size_t count = series.size() * spec_.block_count();
     DeviceArray<math::Series> wanted(series);
     DeviceArray<math::Moments> moments(count);
-    thrust::tabulate(moments.begin(), moments.end(),
-                     BlockReduction<T>{wanted.pointer(), programs_.pointer(), state_.pointer(),
-                                       static_cast<std::uint32_t>(layout_.seeds), spec_.block_count()});
+    thrust::tabulate(
+        moments.begin(), moments.end(),
+        BlockReduction<T>{wanted.pointer(), programs_.pointer(), state_.pointer(),
+                          static_cast<std::uint32_t>(layout_.seeds), spec_.block_count()});
     return moments.download(0, count);
   }
 
   std::vector<double> read(std::size_t program, std::size_t slots) override {
     const std::size_t seeds = layout_.seeds;
     const std::size_t stored_slots =
-        slots <= math::scalar_slots ? slots : state_slots(spec_.programs[program].recipe, spec_.dimension);
+        slots <= math::scalar_slots ? slots
+                                    : state_slots(spec_.programs[program].recipe, spec_.dimension);
     const std::vector<T> stored = state_.download(offsets_[program], stored_slots * seeds);
     std::vector<double> state(slots * seeds);
-    for (std::size_t i = 0; i < state.size(); ++i) state[i] = stored[layout_.index(i / seeds, i % seeds)];
+    for (std::size_t i = 0; i < state.size(); ++i)
+      state[i] = stored[layout_.index(i / seeds, i % seeds)];
     return state;
   }
 
@@ -138,8 +153,8 @@ class CudaBatch final : public Batch {
     std::map<std::pair<const PluginKernels*, std::type_index>, std::vector<std::uint32_t>> groups;
     for (std::uint32_t i = 0; i < spec_.programs.size(); ++i) {
       const Program& program = spec_.programs[i];
-      const auto learner =
-          math::visit_learner(program.recipe, [](auto one) { return std::type_index(typeid(one)); });
+      const auto learner = math::visit_learner(
+          program.recipe, [](auto one) { return std::type_index(typeid(one)); });
       groups[{program.plugin, learner}].push_back(i);
     }
     std::vector<std::uint32_t> members;
@@ -174,7 +189,8 @@ class CudaBatch final : public Batch {
 
 std::unique_ptr<Batch> make_cuda_batch(BatchSpec spec) {
   try {
-    if (spec.precision == Precision::float32) return std::make_unique<CudaBatch<float>>(std::move(spec));
+    if (spec.precision == Precision::float32)
+      return std::make_unique<CudaBatch<float>>(std::move(spec));
     return std::make_unique<CudaBatch<double>>(std::move(spec));
   } catch (const std::bad_alloc&) {
     throw Error("CUDA", "the device has too little free memory for the data and one block of seeds",

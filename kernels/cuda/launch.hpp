@@ -1,8 +1,8 @@
 // What a kernel is given, and how instances lie in device memory.
 #pragma once
 
-#include "cabsim/math/program.hpp"
 #include "cabsim/math/number.hpp"
+#include "cabsim/math/program.hpp"
 
 namespace cabsim::cuda {
 

@@ -13,7 +13,8 @@
 
 namespace cabsim::cuda {
 
-/// One thread, for Least ≤ d ≤ Most. Loops unroll, so indices are constants and vectors are registers.
+/// One thread, for Least ≤ d ≤ Most. Loops unroll, so indices are constants and vectors are
+/// registers.
 template <class T, int Least, int Most>
 struct RegisterSpace : math::SingleThreaded {
   using Real = T;

@@ -66,7 +66,8 @@ class TileDraws {
   template <Kind What>
   const Real* get(int offset, int attempt = 0) {
     const std::size_t index = round - tile_.first;
-    Real* place = static_cast<Real*>(tile_.draws) + index * packs_per_round(tile_.dimension) + offset;
+    Real* place =
+        static_cast<Real*>(tile_.draws) + index * packs_per_round(tile_.dimension) + offset;
     const std::uint32_t bit =
         attempt < shared_proposals - 1 ? 1U << (static_cast<int>(What) + attempt) : 0;
     if ((tile_.drawn[index] & bit) == 0) {
@@ -80,9 +81,12 @@ class TileDraws {
   CABSIM_ENTRY static void make(const Tile& tile, std::uint64_t round, int attempt, Real* place) {
     const Space space{{}, tile.dimension};
     math::FreshDraws<Space, Generator> fresh{
-        space, *static_cast<const Generator*>(tile.generator),
+        space,
+        *static_cast<const Generator*>(tile.generator),
         {static_cast<const T*>(tile.rows), tile.row_count, tile.sequential},
-        place, place, round};
+        place,
+        place,
+        round};
     if constexpr (What == Kind::sphere) fresh.sphere();
     if constexpr (What == Kind::cube) fresh.cube();
     if constexpr (What == Kind::noise) fresh.noise();

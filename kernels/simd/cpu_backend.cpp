@@ -32,9 +32,10 @@ class CpuBackend final : public Backend {
   [[nodiscard]] BatchLimits limits() const override { return {std::size_t{64} << 20U, 1}; }
 
   [[nodiscard]] std::unique_ptr<Batch> make_batch(BatchSpec spec) const override {
-    const KernelChoice choice{&builtin_kernels, set_ == InstructionSet::avx512 ? &PluginKernels::avx512
-                                                : set_ == InstructionSet::avx2 ? &PluginKernels::avx2
-                                                                               : &PluginKernels::portable};
+    const KernelChoice choice{&builtin_kernels,
+                              set_ == InstructionSet::avx512 ? &PluginKernels::avx512
+                              : set_ == InstructionSet::avx2 ? &PluginKernels::avx2
+                                                             : &PluginKernels::portable};
     if (spec.precision == Precision::float32) {
       return std::make_unique<CpuBatch<float>>(std::move(spec), choice);
     }

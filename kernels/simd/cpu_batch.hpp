@@ -73,7 +73,8 @@ class CpuBatch final : public Batch {
         drawn.fill(0);
         for (PackMemory& pack : column.packs) {
           T* parameters = pack.numbers.data();
-          pack.advance(tile, {pack.recipe, parameters, parameters + math::parameter_count * lanes_});
+          pack.advance(tile,
+                       {pack.recipe, parameters, parameters + math::parameter_count * lanes_});
         }
       }
     }
@@ -128,7 +129,8 @@ class CpuBatch final : public Batch {
   };
 
   [[nodiscard]] const Kernel& kernel_of(const PluginKernels* plugin) const {
-    const KernelPair& pair = *((plugin != nullptr ? plugin : choice_.builtin)->*choice_.instruction_set);
+    const KernelPair& pair =
+        *((plugin != nullptr ? plugin : choice_.builtin)->*choice_.instruction_set);
     return std::is_same_v<T, float> ? pair.float32 : pair.float64;
   }
 
@@ -152,7 +154,8 @@ class CpuBatch final : public Batch {
   void add_pack(Column& column, std::span<const std::size_t> members, std::size_t first_seed,
                 std::size_t width) {
     const Program& leader = spec_.programs[members.front()];
-    Aligned<T> numbers((math::parameter_count + state_slots(leader.recipe, spec_.dimension)) * lanes_);
+    Aligned<T> numbers((math::parameter_count + state_slots(leader.recipe, spec_.dimension)) *
+                       lanes_);
     for (std::size_t lane = 0; lane < lanes_; ++lane) {
       const std::size_t program = members[std::min(lane / width, members.size() - 1)];
       const auto parameters = spec_.programs[program].numbers();

@@ -57,8 +57,8 @@ inline xsimd::batch<T, Arch> fused(const xsimd::batch<T, Arch>& a, const xsimd::
 #endif
 }
 
-#define CABSIM_PARTWISE(Result, signature, expression) \
-  friend Result signature {                            \
+#define CABSIM_PARTWISE(Result, signature, expression)           \
+  friend Result signature {                                      \
     return by_parts<Result>([&](auto k) { return expression; }); \
   }
 
@@ -91,16 +91,16 @@ struct Pack {
   explicit Pack(Number value)
       : Pack(by_parts<Pack>([&](auto /*k*/) { return Batch(static_cast<T>(value)); })) {}
 
-  CABSIM_PARTWISE(Pack, operator-(const Pack& a), -a.part[k])
-  CABSIM_PARTWISE(Pack, operator+(const Pack& a, const Pack& b), a.part[k] + b.part[k])
-  CABSIM_PARTWISE(Pack, operator-(const Pack& a, const Pack& b), a.part[k] - b.part[k])
-  CABSIM_PARTWISE(Pack, operator*(const Pack& a, const Pack& b), a.part[k] * b.part[k])
-  CABSIM_PARTWISE(Pack, operator/(const Pack& a, const Pack& b), a.part[k] / b.part[k])
-  CABSIM_PARTWISE(Condition, operator<(const Pack& a, const Pack& b), a.part[k] < b.part[k])
-  CABSIM_PARTWISE(Condition, operator<=(const Pack& a, const Pack& b), a.part[k] <= b.part[k])
-  CABSIM_PARTWISE(Condition, operator>(const Pack& a, const Pack& b), b.part[k] < a.part[k])
-  CABSIM_PARTWISE(Condition, operator>=(const Pack& a, const Pack& b), b.part[k] <= a.part[k])
-  CABSIM_PARTWISE(Condition, operator==(const Pack& a, const Pack& b), a.part[k] == b.part[k])
+  CABSIM_PARTWISE(Pack, operator-(const Pack & a), -a.part[k])
+  CABSIM_PARTWISE(Pack, operator+(const Pack & a, const Pack & b), a.part[k] + b.part[k])
+  CABSIM_PARTWISE(Pack, operator-(const Pack & a, const Pack & b), a.part[k] - b.part[k])
+  CABSIM_PARTWISE(Pack, operator*(const Pack & a, const Pack & b), a.part[k] * b.part[k])
+  CABSIM_PARTWISE(Pack, operator/(const Pack & a, const Pack & b), a.part[k] / b.part[k])
+  CABSIM_PARTWISE(Condition, operator<(const Pack & a, const Pack & b), a.part[k] < b.part[k])
+  CABSIM_PARTWISE(Condition, operator<=(const Pack & a, const Pack & b), a.part[k] <= b.part[k])
+  CABSIM_PARTWISE(Condition, operator>(const Pack & a, const Pack & b), b.part[k] < a.part[k])
+  CABSIM_PARTWISE(Condition, operator>=(const Pack & a, const Pack & b), b.part[k] <= a.part[k])
+  CABSIM_PARTWISE(Condition, operator==(const Pack & a, const Pack & b), a.part[k] == b.part[k])
   CABSIM_PARTWISE(Pack, abs(const Pack& a), xsimd::abs(a.part[k]))
   CABSIM_PARTWISE(Pack, sqrt(const Pack& a), xsimd::sqrt(a.part[k]))
   CABSIM_PARTWISE(Pack, min(const Pack& a, const Pack& b), xsimd::min(a.part[k], b.part[k]))

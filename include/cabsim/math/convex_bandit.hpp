@@ -39,8 +39,8 @@ struct ConvexBandit {
     const Tuning<Real> tuning =
         self.recipe.decays ? decayed_tuning(self, round) : self.parameters.tuning;
     const Real v = self.scale(tuning.v_max);
-    const Real unit_loss =
-        oracle.per_scale(v, lazy([&](int i) { return mul_add(tuning.delta, s[i], self.point[i]); }));
+    const Real unit_loss = oracle.per_scale(
+        v, lazy([&](int i) { return mul_add(tuning.delta, s[i], self.point[i]); }));
     self.tally(v, unit_loss);
 
     const Real estimate = gradient_estimate(self, tuning, unit_loss);

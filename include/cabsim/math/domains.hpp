@@ -74,7 +74,7 @@ CABSIM_HD void project_on_ellipsoid(const Space& space, Vector& z, const Real& r
     });
     squared_norm = space.sum(squared_norm);
     const Real norm = sqrt(squared_norm);
-    const Real next = mul_add(squared_norm / max(space.sum(slope), tiny<Real>()),
+    const Real next = mul_add(squared_norm / max(space.sum(slope), tiny<Real>() * tiny<Real>()),
                               (norm - target) / target, multiplier);
     const auto rising = norm > close_enough && next > multiplier;
     if (!any(rising)) break;

@@ -1,8 +1,8 @@
 // Means and variances over seeds, in an order that no thread count or batch size changes.
 #pragma once
 
-#include "cabsim/math/program.hpp"
 #include "cabsim/math/number.hpp"
+#include "cabsim/math/program.hpp"
 
 namespace cabsim::math {
 

@@ -67,8 +67,8 @@ class Philox {
     for (std::uint32_t i = 2; i < rounds; ++i) {
       const auto from_x = multiply_wide(state.x, multiplier_x);
       const auto from_z = multiply_wide(state.z, multiplier_z);
-      state = {from_z.high ^ (state.y ^ key_x_[i]), from_z.low,
-               from_x.high ^ (state.w ^ key_z_[i]), from_x.low};
+      state = {from_z.high ^ (state.y ^ key_x_[i]), from_z.low, from_x.high ^ (state.w ^ key_z_[i]),
+               from_x.low};
     }
     return state;
   }

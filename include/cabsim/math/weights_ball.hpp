@@ -33,11 +33,12 @@ struct PolarAngle {
 };
 
 /// The angle between a von Mises–Fisher draw and its mean (Wood 1994). With m = d + 1 and
-/// ρ = 1/(1 + x₀t), a uniform cosine t is accepted when m·(ln ρ + 1 − ρ) ≥ ln U, and gives ρ·(x₀ + t).
+/// ρ = 1/(1 + x₀t), a uniform cosine t is accepted when m·(ln ρ + 1 − ρ) ≥ ln U, and gives ρ·(x₀ +
+/// t).
 template <class Real, class Draws>
 CABSIM_HD PolarAngle<Real> draw_polar_angle(int dimension, const Real& kappa, Draws& draws) {
   constexpr int most_attempts = 256;  // each succeeds with probability above 0.6
-  const Real m(dimension + 1);
+  const auto m = Real(dimension + 1);
   const Real twice = kappa + kappa;
   const Real b = m / (twice + sqrt(mul_add(twice, twice, m * m)));
   const Real inverse = Real(1) / (Real(1) + b);
@@ -82,7 +83,8 @@ struct BallWeights {
     const Real squared_across =
         mul_add(squared_radius, max(neg_mul_add(along, along, Real(1)), Real(0)), beyond);
     const auto tilted = kappa > tiny<Real>();
-    const Real spread = select(tilted, angle.squared_sine / max(squared_across, Real(1e-14)), Real(1));
+    const Real spread =
+        select(tilted, angle.squared_sine / max(squared_across, Real(1e-14)), Real(1));
     const auto explore = choice.coin <= self.parameters.exploration;
     const Real of_s = select(explore, Real(1), sqrt(squared_radius * spread));
     const Real of_theta =

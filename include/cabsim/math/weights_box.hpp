@@ -40,7 +40,8 @@ CABSIM_HD TiltedInterval<Real> tilted_interval(const Real& theta) {
           decay};
 }
 
-/// M = D + (1 − γ)·μμᵀ with D = diag((1 − γ)·variance + γ). By Sherman and Morrison, with r = y − μ,
+/// M = D + (1 − γ)·μμᵀ with D = diag((1 − γ)·variance + γ). By Sherman and Morrison, with r = y −
+/// μ,
 ///   M⁻¹y = D⁻¹(r + k·μ),  k = (1 − (1 − γ)·μᵀD⁻¹r)/(1 + (1 − γ)·μᵀD⁻¹μ).
 struct BoxWeights {
   /// Returns k. Exploration plays a uniform corner.
@@ -55,8 +56,8 @@ struct BoxWeights {
     self.space.each([&](int i) {
       const Real theta = self.point[i];
       const auto law = tilted_interval(theta);
-      const Real depth = log1p(max(uniforms[i] * law.decay, Real(-1 + 0x1p-24))) /
-                         max(abs(theta), Real(1e-18));
+      const Real depth =
+          log1p(max(uniforms[i] * law.decay, Real(-1 + 0x1p-24))) / max(abs(theta), Real(1e-18));
       const Real y = select(explore, with_sign_of(uniforms[i] - Real(0.5), Real(1)),
                             with_sign_of(theta, max(Real(1) + depth, Real(-1))));
       const Real weighted = law.mean / mul_add(tilted_share, law.variance, gamma);

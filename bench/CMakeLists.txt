@@ -1,0 +1,12 @@
+find_package(benchmark REQUIRED)
+
+add_executable(scalar_loop peers/scalar_loop.cpp)
+target_link_libraries(scalar_loop PRIVATE cabsim_internal)
+target_compile_options(scalar_loop PRIVATE -O3)
+
+cabsim_instruction_sets(instruction_sets)
+list(POP_BACK instruction_sets widest)
+set(CABSIM_BENCH_SIMD ${widest} CACHE STRING "The instruction set of the sampling and projection benchmarks")
+add_executable(bench_parts parts.cpp)
+cabsim_compile_for_simd(bench_parts ${CABSIM_BENCH_SIMD})
+target_link_libraries(bench_parts PRIVATE cabsim cabsim_internal benchmark::benchmark_main)

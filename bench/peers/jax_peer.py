@@ -1,0 +1,52 @@
+"""One instance's round, mapped over seeds and cells, scanned over time, and compiled ahead."""
+
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from workloads import ONS_RATE, Array, Workload
+
+State = tuple[jax.Array, ...]
+TILE = 10  # rounds whose draws are made at once
+
+
+def compile_run(work: Workload) -> Callable[[], Array]:
+    d = work.dimension
+    norms, deltas = (jnp.asarray(x, jnp.float32) for x in work.cell_parameters())
+
+    def play_round(state: State, s: jax.Array, norm: jax.Array, delta: jax.Array) -> State:
+        z, wealth, fraction, curvature, total = state
+        bound = (1 + delta) * d / delta + 2 * delta
+        bet = fraction * wealth / bound
+        v = jnp.clip(bet, 1e-12, 1e12)
+        x = z + delta * s
+        # Sums that are written out fuse with their neighbours, where XLA's reductions do not.
+        numerator = sum(x[i] * (v * x[i] - 2 * norm / d**0.5) for i in range(d))
+        per_scale = numerator / (jnp.sqrt(jnp.maximum(v * numerator + norm * norm, 0)) + norm)
+        estimate = d / delta * per_scale
+        h = (estimate * sum(z[i] * s[i] for i in range(d)) + 2 * delta) / bound
+        h = jnp.where(h * (bet - v) < 0, 0, h)
+        y = h / (1 - h * fraction)
+        curvature += y * y
+        z -= delta / (2 * d * work.horizon**0.5) * estimate * s
+        z *= jax.lax.rsqrt(jnp.maximum(sum(z[i] * z[i] for i in range(d)), 1.0))
+        moved = jnp.clip(fraction - ONS_RATE * y / curvature, -0.5, 0.5)
+        return z, wealth * (1 - h * fraction), moved, curvature, total + v * per_scale
+
+    play_all = jax.vmap(jax.vmap(play_round, (-1, -1, None, None), -1), (0, None, 0, 0))
+
+    def play_tile(state: State, key: jax.Array) -> tuple[State, None]:
+        s = jax.random.normal(key, (TILE, d, work.seeds), jnp.float32)
+        s *= jax.lax.rsqrt((s * s).sum(1, keepdims=True))
+        return jax.lax.scan(lambda now, draw: (play_all(now, draw, norms, deltas), None), state, s)
+
+    def simulate(key: jax.Array) -> jax.Array:
+        ones = jnp.ones((work.cells, work.seeds))
+        start: State = (jnp.zeros((work.cells, d, work.seeds)), ones, 0 * ones, ones, 0 * ones)
+        return jax.lax.scan(play_tile, start, jax.random.split(key, work.horizon // TILE))[0][-1]
+
+    key = jax.random.key(3, impl="unsafe_rbg")
+    program = jax.jit(simulate).lower(key).compile()
+    return lambda: np.asarray(program(key), np.float64)

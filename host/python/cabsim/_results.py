@@ -1,0 +1,62 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import numpy.typing as npt
+
+from cabsim import _core
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """What results.h5 holds. `summary` and `curves` have the columns of the CSV files."""
+
+    name: str
+    study: str
+    overrides: list[str]
+    fingerprint: str
+    backend: str
+    version: str
+    base_seed: int
+    seeds: int
+    summary: pd.DataFrame
+    curves: pd.DataFrame
+    regret: npt.NDArray[np.float64]  # [row of the summary, seed]
+    scale_regret: npt.NDArray[np.float64] | None  # None unless some loss is linear
+    direction_regret: npt.NDArray[np.float64] | None
+    directions: list[npt.NDArray[np.float64]]
+    notes: list[str]
+    warnings: pd.DataFrame  # kind, cell, message
+
+    def __repr__(self) -> str:
+        return f"<cabsim.Results {self.name!r}: {len(self.summary)} rows, {self.seeds} seeds>"
+
+
+def results_from(fields: dict[str, Any]) -> Results:
+    import pandas as pd  # here, so that the command starts without it
+
+    summary = pd.DataFrame(fields["summary"]).astype({"in_domain": bool})
+    measured = pd.DataFrame(fields["curves"])
+    described = summary.iloc[:, : list(summary.columns).index("mean_regret")]
+    converted: dict[str, Any] = {
+        "summary": summary,
+        "curves": described.take(measured.pop("row").to_numpy())
+        .reset_index(drop=True)
+        .join(measured),
+        "directions": [np.array(direction) for direction in fields["directions"]],
+        "warnings": pd.DataFrame(fields["warnings"], columns=["kind", "cell", "message"]),
+    }
+    for name in ("regret", "scale_regret", "direction_regret"):
+        converted[name] = fields[name].reshape(-1, fields["seeds"]) if fields[name].size else None
+    return Results(**(fields | converted))
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """Reads the results in a folder, or a results.h5 itself."""
+    return results_from(_core.load(folder))

@@ -1,0 +1,74 @@
+import sys
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+
+from cabsim import _core
+from cabsim._results import Results, results_from
+from cabsim._settings import to_settings, to_toml
+
+
+class StudyWarning(UserWarning):
+    """Something that limits what a study's numbers mean."""
+
+
+class _Console:
+    def __init__(self, progress: bool | None) -> None:
+        self.shows = (
+            sys.stderr.isatty() or "ipykernel" in sys.modules if progress is None else progress
+        )
+        self.width = 0
+
+    def clear(self) -> None:
+        if self.width:
+            print("\r" + " " * self.width, end="\r", file=sys.stderr, flush=True)
+        self.width = 0
+
+    def show(self, done: float, total: float, rate: float) -> None:
+        if self.shows and rate > 0:
+            bar = "#" * int(30 * done / total)
+            line = f"[{bar:30}] {done / total:4.0%}  {rate:.2e} rounds/s  {(total - done) / rate:.0f} s left"
+            self.width = max(self.width, len(line))
+            print("\r" + line.ljust(self.width), end="", file=sys.stderr, flush=True)
+
+    def note(self, text: str) -> None:
+        if self.shows:
+            print(text, file=sys.stderr)
+
+    def warn(self, text: str) -> None:
+        self.clear()
+        warnings.warn(text, StudyWarning, stacklevel=3)
+
+
+def run(
+    study: str | PathLike[str] | Mapping[str, object],
+    *,
+    overrides: Mapping[str, object] | None = None,
+    out: str | PathLike[str] | None = None,
+    backend: str = "auto",
+    threads: int = 0,
+    force: bool = False,
+    resume: bool = False,
+    report: bool = True,
+    max_time: float | None = None,
+    progress: bool | None = None,
+) -> Results:
+    """Runs a study file, or a dict of the same shape. The options are those of `cabsim run`.
+
+    Files are written only if `out` is given, and then Ctrl-C leaves a checkpoint there. Progress is
+    shown on a terminal and in a notebook, unless `progress` says otherwise.
+    """
+    parsed = (
+        _core.Study.parse(to_toml(study)) if isinstance(study, Mapping) else _core.Study.load(study)
+    )
+    for key, value in to_settings(overrides or {}):
+        parsed.set(key, value)
+    options = _core.RunOptions()
+    options.out = out or ""
+    options.backend, options.threads, options.max_seconds = backend, threads, max_time
+    options.force, options.resume, options.report = force, resume, report
+    console = _Console(progress)
+    try:
+        return results_from(_core.run(parsed, options, console.show, console.note, console.warn))
+    finally:
+        console.clear()

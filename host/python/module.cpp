@@ -1,0 +1,157 @@
+// The thin layer under the Python package. cabsim/_core.pyi declares it.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "cabsim/cabsim.hpp"
+
+namespace cabsim {
+namespace {
+
+namespace nb = nanobind;
+using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+nb::object to_array(std::vector<T> values) {
+  auto* owned = new std::vector<T>(std::move(values));
+  const nb::capsule owner(
+      owned, [](void* pointer) noexcept { delete static_cast<std::vector<T>*>(pointer); });
+  return nb::cast(nb::ndarray<nb::numpy, T>(owned->data(), {owned->size()}, owner));
+}
+
+nb::object to_array(const Table::Texts& texts) { return nb::cast(texts); }
+
+nb::dict to_dict(const Table& table) {
+  nb::dict columns;
+  for (const Table::Column& column : table.columns()) {
+    columns[column.name.c_str()] =
+        std::visit([](const auto& values) { return to_array(values); }, column.values);
+  }
+  return columns;
+}
+
+nb::dict to_dict(Results results) {
+  nb::dict fields;
+  fields["name"] = results.name;
+  fields["study"] = results.study;
+  fields["overrides"] = results.overrides;
+  fields["fingerprint"] = results.fingerprint;
+  fields["backend"] = results.backend;
+  fields["version"] = results.version;
+  fields["base_seed"] = results.base_seed;
+  fields["seeds"] = results.seeds;
+  fields["summary"] = to_dict(results.summary);
+  fields["curves"] = to_dict(results.curves);
+  fields["regret"] = to_array(std::move(results.regret));
+  fields["scale_regret"] = to_array(std::move(results.scale_regret));
+  fields["direction_regret"] = to_array(std::move(results.direction_regret));
+  fields["directions"] = results.directions;
+  fields["notes"] = results.notes;
+  nb::list warnings;
+  for (const Warning& warning : results.warnings)
+    warnings.append(nb::make_tuple(warning.kind, warning.cell, warning.message));
+  fields["warnings"] = warnings;
+  return fields;
+}
+
+/// Runs without the GIL. What a signal or a callback raises stops the run, with a checkpoint, and
+/// is then raised again.
+nb::dict run_study(const Study& study, RunOptions options, const nb::callable& on_progress,
+                   const nb::callable& on_note, const nb::callable& on_warning) {
+  std::exception_ptr raised;
+  const auto call = [&](const nb::callable& function, const auto&... arguments) {
+    const nb::gil_scoped_acquire gil;
+    try {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      function(arguments...);
+    } catch (const nb::python_error&) {
+      if (!raised) raised = std::current_exception();
+    }
+    return !raised;
+  };
+  options.on_progress = [&](const Progress& now) {
+    return call(on_progress, now.rounds_done, now.rounds_total, now.rounds_per_second);
+  };
+  options.on_note = [&](const std::string& text) { call(on_note, text); };
+  options.on_warning = [&](const std::string& text) { call(on_warning, text); };
+  Results results;
+  try {
+    const nb::gil_scoped_release free_of_gil;
+    results = run(study, options);
+  } catch (const Stopped&) {
+    if (!raised) throw;
+  }
+  if (raised) std::rethrow_exception(raised);
+  return to_dict(std::move(results));
+}
+
+void bind_studies(nb::module_& module) {
+  nb::class_<Setting>(module, "Setting")
+      .def_static("flag", [](bool value) { return Setting(value); })
+      .def_static("integer", [](std::int64_t value) { return Setting(value); })
+      .def_static("real", [](double value) { return Setting(value); })
+      .def_static("text", [](const std::string& value) { return Setting(value); })
+      .def_static("items", &Setting::list)
+      .def_static("table", &Setting::table)
+      .def_prop_ro("toml", &Setting::toml);
+  nb::class_<Study>(module, "Study")
+      .def_static("load", &Study::load)
+      .def_static("parse", [](const std::string& text) { return Study::parse(text); })
+      .def("set", [](Study& study, const std::string& key, const Setting& value) {
+        study.set(key, value);
+      });
+  nb::class_<RunOptions>(module, "RunOptions")
+      .def(nb::init<>())
+      .def_rw("backend", &RunOptions::backend)
+      .def_rw("threads", &RunOptions::threads)
+      .def_rw("out", &RunOptions::out)
+      .def_rw("force", &RunOptions::force)
+      .def_rw("resume", &RunOptions::resume)
+      .def_rw("report", &RunOptions::report)
+      .def_rw("max_seconds", &RunOptions::max_seconds, nb::arg("value").none());
+  module.def("run", run_study);
+  module.def("load", [](const std::filesystem::path& folder) { return to_dict(load(folder)); });
+}
+
+void bind_learners(nb::module_& module) {
+  nb::class_<LearnerBatch>(module, "LearnerBatch")
+      .def(nb::init<const Settings&, std::size_t>())
+      .def("ask",
+           [](LearnerBatch& batch) {
+             const auto points = batch.ask();
+             return to_array(std::vector(points.begin(), points.end()));
+           })
+      .def("tell",
+           [](LearnerBatch& batch, const Vector& losses, const Vector& at_origin) {
+             batch.tell({losses.data(), losses.size()}, {at_origin.data(), at_origin.size()});
+           })
+      .def_prop_ro("instances", &LearnerBatch::instances)
+      .def_prop_ro("dimension", &LearnerBatch::dimension)
+      .def_prop_ro("rounds", &LearnerBatch::rounds)
+      .def("save",
+           [](const LearnerBatch& batch) {
+             const std::string bytes = batch.save();
+             return nb::bytes(bytes.data(), bytes.size());
+           })
+      .def_static("restore", [](const nb::bytes& bytes) {
+        return LearnerBatch::restore({bytes.c_str(), bytes.size()});
+      });
+}
+
+}  // namespace
+}  // namespace cabsim
+
+NB_MODULE(_core, module) {
+  namespace nb = nanobind;
+  const nb::exception<cabsim::Error> error(module, "Error");
+  const nb::exception<cabsim::InputError> input_error(
+      module, "InputError", nb::make_tuple(error, nb::handle(PyExc_ValueError)));
+  const nb::exception<cabsim::Stopped> stopped(module, "Stopped", error);
+  module.def("version", cabsim::version);
+  cabsim::bind_studies(module);
+  cabsim::bind_learners(module);
+}

@@ -1,0 +1,145 @@
+// Real processes, stopped and killed.
+#include <fmt/format.h>
+
+#include <chrono>
+#include <random>
+
+#include "tests/support/helpers.hpp"
+
+namespace cabsim::testing {
+namespace {
+
+class LongProcesses : public ::testing::Test {
+ protected:
+  static constexpr std::array<const char*, 3> files{"summary.csv", "curves.csv", "results.h5"};
+
+  void SetUp() override {
+    folder.write("s.toml",
+                 "seeds = 200\nhorizon = [500, 4e4]\ndimension = 5\n[environment]\nloss = "
+                 "'linear'\nnoise = 0.5\n"
+                 "[[learner]]\nalgorithm = ['convex', 'linear']\ndomain = 'ball'\n");
+    const auto start = std::chrono::steady_clock::now();
+    ASSERT_EQ(folder.cabsim("run s.toml --out whole").status, 0);
+    seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  void expect_whole(const std::string& out, bool may_be_absent = false) const {
+    for (const std::string name : files) {
+      if (may_be_absent && !std::filesystem::exists(folder / out / name)) continue;
+      EXPECT_TRUE(folder.read(out + "/" + name) == folder.read("whole/" + name))
+          << out << "/" << name;
+    }
+  }
+
+  /// Goes on from the checkpoint, which must be there.
+  void expect_to_resume(const std::string& out, const std::string& launcher = "") const {
+    const ProcessResult resumed =
+        folder.cabsim("run s.toml --no-report --resume --out " + out, launcher);
+    EXPECT_EQ(resumed.status, 0);
+    EXPECT_THAT(resumed.output, HasSubstr("resuming at"));
+    expect_whole(out);
+  }
+
+  TempFolder folder;
+  double seconds = 0;
+};
+
+/// CABSIM_KILLS sets how many. Half of the kills come as soon as a file is seen being written.
+TEST_F(LongProcesses, ResumeToTheSameBytesAfterSigkill) {
+  folder.write(
+      "kill.sh",
+      "seconds=$1; sign=$2; shift 2; \"$@\" & sleep $seconds\n"
+      "while [ ! $sign o/.cabsim-staging ] && [ ! -e o/results.h5 ] && kill -0 $!; do :; done\n"
+      "kill -KILL $!; wait $!\n");
+  const char* wanted = std::getenv("CABSIM_KILLS");
+  std::mt19937_64 random(9);
+  std::map<std::string, int> kills_during;
+  for (int kills = 0; kills < (wanted != nullptr ? std::stoi(wanted) : 8);) {
+    const double delay = std::uniform_real_distribution(0.0, 0.6 * seconds)(random);
+    const std::string run = fmt::format(
+        "run s.toml --out o --resume --checkpoint-every 0.02 --threads {}", 1 + random() % 3);
+    const int status =
+        folder
+            .cabsim(run, kills % 2 == 0 ? fmt::format("timeout -s KILL {:.3f}", delay + 0.001)
+                                        : fmt::format("bash kill.sh {:.3f} -e", delay / 2))
+            .status;
+    ASSERT_TRUE(status == 0 || status == 137) << status;
+    expect_whole("o", status != 0);
+    const auto staging = folder / "o/.cabsim-staging";
+    if (status == 0) {
+      std::filesystem::remove_all(folder / "o");
+      ++kills_during["(finished runs)"];
+    } else {
+      ++kills;
+      ++kills_during[std::filesystem::is_directory(staging) ? "results"
+                     : std::filesystem::exists(staging)     ? "a checkpoint"
+                                                            : "other work"];
+    }
+  }
+  ASSERT_EQ(folder.cabsim("run s.toml --out o --resume").status, 0);
+  expect_whole("o");
+  for (const auto& [moment, count] : kills_during) std::cout << moment << ": " << count << '\n';
+}
+
+TEST_F(LongProcesses, StopWithStatus75OnASignal) {
+  for (const std::string signal : {"INT", "TERM"}) {
+    const ProcessResult stopped = folder.cabsim("run s.toml --set horizon=1e13 --out " + signal,
+                                                "timeout --preserve-status -s " + signal + " 1");
+    EXPECT_EQ(stopped.status, 75);
+    EXPECT_THAT(
+        folder.cabsim("run s.toml --set horizon=1e13 --resume --max-time 0 --out " + signal).output,
+        HasSubstr("resuming at"));
+  }
+}
+
+#ifdef CABSIM_MPIEXEC
+std::string mpirun(int ranks) {
+  return fmt::format(
+      "{} --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca "
+      "oob_tcp_if_include lo -np {}",
+      CABSIM_MPIEXEC, ranks);
+}
+
+TEST_F(LongProcesses, RanksGiveOneProcesssBytes) {
+  for (const int ranks : {1, 2, 3}) {
+    EXPECT_EQ(
+        folder.cabsim(fmt::format("run s.toml --no-report --out {}", ranks), mpirun(ranks)).status,
+        0);
+    expect_whole(std::to_string(ranks));
+  }
+  const std::string tiny =
+      "run s.toml --no-report --set seeds=5 --set horizon=99 --set algorithm=linear --out ";
+  EXPECT_EQ(folder.cabsim(tiny + "alone").status, 0);
+  EXPECT_THAT(folder.cabsim(tiny + "idle", mpirun(3)).output, HasSubstr("on each of 3 ranks"));
+  EXPECT_TRUE(folder.read("alone/results.h5") == folder.read("idle/results.h5"));
+}
+
+TEST_F(LongProcesses, RanksResumeWithAnotherCount) {
+  EXPECT_EQ(
+      folder.cabsim("run s.toml --out o --max-time 0 --checkpoint-every 0.01", mpirun(3)).status,
+      75);
+  expect_to_resume("o", mpirun(2));
+}
+
+TEST_F(LongProcesses, AKilledRankEndsTheJobWhichThenResumes) {
+  folder.write("victim.sh",
+               "\"$@\" & while [ ! -e o/checkpoint.bin ] && kill -0 $!; do :; done; kill -KILL $!; "
+               "wait $!\n");
+  const std::string run = "run s.toml --out o --threads 1 --checkpoint-every 0.005";
+  EXPECT_EQ(folder.cabsim(run, mpirun(1) + " CABSIM " + run + " : -np 1 bash victim.sh").status,
+            137);
+  expect_to_resume("o");
+}
+
+TEST_F(LongProcesses, AnErrorOnOneRankEndsTheJob) {
+  const ProcessResult result = folder.cabsim("run s.toml --out o --set seeds=9",
+                                             mpirun(1) + " CABSIM run s.toml --out o : -np 1");
+  EXPECT_EQ(result.status, 2);
+  EXPECT_THAT(result.output, HasSubstr("rank 1: its study or data differs"));
+}
+#else
+TEST_F(LongProcesses, Ranks) { GTEST_SKIP() << "built without MPI"; }
+#endif
+
+}  // namespace
+}  // namespace cabsim::testing

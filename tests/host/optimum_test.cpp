@@ -1,0 +1,90 @@
+#include "host/data/optimum.hpp"
+
+#include <fmt/format.h>
+
+#include <random>
+
+#include "tests/support/helpers.hpp"
+#include "tests/support/paper_formulas.hpp"
+
+namespace cabsim::testing {
+namespace {
+
+using math::LossKind;
+
+std::shared_ptr<const Dataset> dataset_of(const std::string& text) {
+  std::vector<std::string> notes;
+  return parse_dataset(text, "data", {}, notes);
+}
+
+double mean_loss_at(const Dataset& data, LossKind loss, const Vector& w) {
+  const auto& rows = data.rows->as<double>();
+  double sum = 0;
+  for (std::size_t first = 0; first < rows.size(); first += data.dimension) {
+    sum += plain_loss(loss, 1, data.lipschitz * vector_at(&rows[first], data.dimension), w).first;
+  }
+  return sum * data.dimension / static_cast<double>(rows.size());
+}
+
+TEST(Optima, MatchTheKnownOnesOfHeartScale) {
+  std::vector<std::string> notes;
+  const auto data = load_dataset(heart_scale, {}, notes);
+  EXPECT_NEAR(data->lipschitz, 3.287534, 1e-6);
+  const Optimum free = solve_optimum(*data, LossKind::logistic, {});
+  EXPECT_NEAR(free.mean_loss, -0.340991, 1e-6);
+  EXPECT_NEAR(Domain{}.gauge(free.point), 2.70803, 1e-5);
+  EXPECT_EQ(free.substitute, "");
+  EXPECT_NEAR(solve_optimum(*data, LossKind::logistic, {.radius = 1}).mean_loss, -0.270772, 1e-6);
+}
+
+TEST(Optima, AreBeatenByNoNearbyPointOfTheDomain) {
+  const auto data = dataset_of(
+      "1 1:1 2:0.5\n-1 1:0.8 3:-1\n1 2:-0.3 3:2\n-1 1:-1 2:1\n1 1:0.1\n-1 3:1\n1 2:1\n-1 1:1 "
+      "2:0.2\n1 1:-1\n");
+  std::mt19937_64 random(6);
+  for (const LossKind loss : {LossKind::logistic, LossKind::hinge, LossKind::linear_rows}) {
+    for (const Domain& domain :
+         {Domain{}, Domain{.radius = 0.3}, Domain{.shape = math::Shape::box, .radius = 0.4},
+          Domain{.shape = math::Shape::l1_ball, .radius = 0.5},
+          Domain{.shape = math::Shape::ellipsoid, .radius = 0.6, .semi_axes = {1, 0.1, 0.5}}}) {
+      if (loss == LossKind::linear_rows && !domain.bounded()) continue;
+      const Optimum optimum = solve_optimum(*data, loss, domain);
+      const Vector best = vector_at(optimum.point.data(), 3);
+      EXPECT_LE(domain.gauge(optimum.point), domain.radius * (1 + 1e-12));
+      EXPECT_LT(optimum.gap, 1e-7);
+      EXPECT_NEAR(optimum.mean_loss, mean_loss_at(*data, loss, best), 1e-12);
+      for (int trial = 0; trial < 30; ++trial) {
+        Vector nearby = best;
+        for (double& x : nearby)
+          x += std::normal_distribution(0.0, trial % 2 == 0 ? 0.1 : 1e-3)(random);
+        EXPECT_GE(mean_loss_at(*data, loss, plain_projection(domain, nearby, domain.radius)),
+                  optimum.mean_loss - 1e-7);
+      }
+    }
+  }
+}
+
+TEST(Optima, OfSeparableDataAreReplacedAndSaidSo) {
+  for (const std::string text : {"1 1:1 2:1\n-1 1:-1 2:0.5\n", "1 1:1\n-1 1:1\n1 1:2\n1 2:1\n"}) {
+    const auto data = dataset_of(text);
+    const Optimum optimum = solve_optimum(*data, LossKind::logistic, {});
+    EXPECT_THAT(optimum.substitute, HasSubstr("no finite optimum"));
+    EXPECT_LE(Domain{}.gauge(optimum.point), 100 / data->lipschitz);
+    EXPECT_LT(optimum.gap, 1e-7);
+  }
+}
+
+TEST(LongOptima, CopeWithManyFeaturesAndWithRepeatedOrUnscaledOnes) {
+  EXPECT_NEAR(solve_optimum(*dataset_of("1 1:1e9 2:1e9 4:1e-3\n1 1:1e9 2:1e9 4:1e-3\n-1 1:1e9 "
+                                        "2:1e9 4:1e-3\n1 4:1e-3\n-1 4:1e-3\n"),
+                            LossKind::logistic, {})
+                  .mean_loss,
+              (2 * std::log(0.75) + std::log(1.5)) / 5, 1e-9);
+  std::string wide;
+  for (int i = 1; i <= 600; ++i) wide += fmt::format("1 {0}:1\n1 {0}:1\n-1 {0}:1\n", i);
+  EXPECT_NEAR(solve_optimum(*dataset_of(wide), LossKind::logistic, {}).point.back(), std::log(2),
+              1e-6);
+}
+
+}  // namespace
+}  // namespace cabsim::testing

@@ -1,0 +1,126 @@
+#include "host/output/folder.hpp"
+#include "host/output/results_file.hpp"
+#include "host/run/merge.hpp"
+#include "tests/support/helpers.hpp"
+
+namespace cabsim::testing {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Restart : public OnEachBackend {};
+CABSIM_ON_EACH_BACKEND(Restart);
+
+TEST_P(Restart, InTheMiddleOfAHorizonGivesTheSameBytes) {
+  const TempFolder folder;
+  const bool slow = GetParam() == "cuda_on_host";
+  Study study = study_with("seeds=65; loss=linear; noise=0.5; domain=ball; step=adaptive");
+  study.set("horizon", slow ? 400 : 2000);
+  RunOptions options{
+      .out = folder / "out", .resume = true, .report = false, .checkpoint_seconds = 1e-5};
+  options.on_progress = [](const Progress& progress) { return progress.rounds_done == 0; };
+  int stops = 0;
+  for (; stops < 1000 && !fs::exists(folder / "out/results.h5"); ++stops) {
+    try {
+      run_on(*backend, study, options);
+    } catch (const Stopped&) {
+      if (stops == 2) options.on_progress = nullptr;
+    }
+  }
+  EXPECT_GT(stops, 1);
+  EXPECT_TRUE(folder.read("out/results.h5") == encode_results(run_on(*backend, study)));
+  EXPECT_FALSE(fs::exists(folder / "out/checkpoint.bin"));
+}
+
+TEST(Checkpoints, ThatAreChangedDamagedOrNewerAreRefused) {
+  TempFolder folder;
+  const auto data = folder.write("data", "1 1:1\n-1 1:0.5\n1 1:-1\n");
+  const Study study = data_study(data, "horizon=1e12");
+  const RunOptions options{.backend = "cpu",
+                           .out = folder / "out",
+                           .resume = true,
+                           .checkpoint_seconds = 0.01,
+                           .max_seconds = 0};
+  EXPECT_THROW(run(study, options), Stopped);
+  const std::string good = folder.read("out/checkpoint.bin");
+  const auto refusal_with = [&](const std::string& bytes, const Study& changed) {
+    folder.write("out/checkpoint.bin", bytes);
+    std::string message = refusal_of([&] { run(changed, options); });
+    EXPECT_TRUE(folder.read("out/checkpoint.bin") == bytes);
+    return message;
+  };
+  EXPECT_THAT(refusal_with(good, Study(study).set("delta", 0.1)), HasSubstr("have changed"));
+  EXPECT_THAT(refusal_with(good.substr(0, good.size() - 1), study), HasSubstr("checksum"));
+  EXPECT_THAT(refusal_with(std::string(good).replace(60, 1, "\x7F"), study), HasSubstr("checksum"));
+  EXPECT_THAT(refusal_with(std::string(good).replace(8, 1, "\x02"), study), HasSubstr("newer"));
+  EXPECT_THAT(refusal_with("", study), HasSubstr("not a cabsim checkpoint"));
+  folder.write("data", "1 1:1\n-1 1:0.6\n1 1:-1\n");
+  EXPECT_THAT(refusal_with(good, study), HasSubstr("have changed"));
+  EXPECT_THAT(refusal_of([&] { run(study, {.out = folder / "out"}); }), HasSubstr("--resume"));
+}
+
+TEST(Folders, FinishAPublicationThatWasCutOff) {
+  for (const std::string stage :
+       {"out/.cabsim-staging/", "out/.cabsim-ready/", "out/.cabsim-moving/"}) {
+    TempFolder folder;
+    const bool moving = stage.find("moving") != std::string::npos;
+    folder.write("out/summary.csv", moving ? "new" : "old");
+    if (!moving) folder.write("out/results.h5", "old");
+    if (!moving) folder.write(stage + "summary.csv", "new");
+    folder.write(stage + "results.h5", "new");
+    const OutputFolder reopened(folder / "out");
+    const std::string expected = stage.find("staging") != std::string::npos ? "old" : "new";
+    EXPECT_EQ(folder.read("out/summary.csv"), expected);
+    EXPECT_EQ(folder.read("out/results.h5"), expected);
+    EXPECT_FALSE(fs::exists(folder / stage));
+  }
+}
+
+/// Files that version 1 of each format wrote. They never change: see tests/fixtures/README.md.
+class Version1 : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    fs::copy(CABSIM_SOURCE_DIR "/tests/fixtures/version1", folder / "",
+             fs::copy_options::recursive);
+  }
+
+  void expect_like_stored(const Results& results) const {
+    const Results stored = load(folder / "finished");
+    EXPECT_EQ(results.fingerprint, stored.fingerprint);
+    EXPECT_THAT(results.regret, ::testing::Pointwise(::testing::DoubleNear(1e-6), stored.regret));
+    EXPECT_THAT(
+        results.curves.reals("mean_regret"),
+        ::testing::Pointwise(::testing::DoubleNear(1e-6), stored.curves.reals("mean_regret")));
+    for (const auto& column : stored.summary.columns())
+      EXPECT_TRUE(results.summary.has(column.name)) << column.name;
+  }
+
+  TempFolder folder;
+};
+
+TEST_F(Version1, StudyGivesTheStoredResults) {
+  expect_like_stored(results_of(Study::load(folder / "study.toml")));
+}
+
+TEST_F(Version1, CheckpointResumes) {
+  double resumed_at = 0;
+  RunOptions options{.backend = "cpu", .out = folder / "stopped", .resume = true, .report = false};
+  options.on_note = [&](const std::string& note) {
+    if (note.starts_with("resuming at ")) resumed_at = std::stod(note.substr(12));
+  };
+  expect_like_stored(run(Study::load(folder / "study.toml"), options));
+  EXPECT_GT(resumed_at, 0);
+}
+
+TEST_F(Version1, ShardsMerge) {
+  expect_like_stored(merge_shards({folder / "shard-1", folder / "shard-0"}));
+}
+
+TEST_F(Version1, SavedLearnerPlaysOn) {
+  Learner fresh({{"algorithm", "convex"}, {"dimension", 2}, {"horizon", 1000}, {"lipschitz", 1}});
+  for (int round = 0; round < 100; ++round) fresh.tell(-fresh.ask()[0]);
+  EXPECT_NEAR(Learner::restore(folder.read("learner.bin")).ask()[0] / fresh.ask()[0], 1, 1e-9);
+}
+
+}  // namespace
+}  // namespace cabsim::testing

@@ -1,0 +1,127 @@
+#include <numeric>
+
+#include "tests/support/helpers.hpp"
+
+namespace cabsim::testing {
+namespace {
+
+TEST(StudyFile, AxesMultiplyAndParametersFollowTheTheorem) {
+  const Plan plan = make_plan(
+      study_with("horizon=[1e4, 1e8]; dimension=4; lipschitz=2; domain=['unconstrained', 'box']"));
+  ASSERT_EQ(plan.cells.size(), 4);
+  const LearnerSpec& free = plan.cells[0].learner;
+  EXPECT_DOUBLE_EQ(free.delta, 0.2);
+  EXPECT_DOUBLE_EQ(free.eta, 0.2 / 1600);
+  EXPECT_DOUBLE_EQ(free.alpha, 0);
+  EXPECT_DOUBLE_EQ(free.feedback_bound, 1.2 * 8 / 0.2 + 0.8);
+  EXPECT_NEAR(plan.cells[3].learner.alpha, 0.04, 1e-15);
+  EXPECT_EQ(plan.cells[3].label, "convex, domain = box, horizon = 100000000");
+}
+
+TEST(StudyFile, BadValuesAreRefusedWithTheirCause) {
+  for (const auto& [overrides, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"horizon=10.5", "10.5 is not a whole number"},
+           {"horizon=1e30", "out of range"},
+           {"seeds=0", "from 1 to"},
+           {"seeds='8'", "is a text"},
+           {"seeds=[1, 2]", "is a list"},
+           {"dimension=2e9", "from 1 to 65536"},
+           {"noise=nan", "out of range"},
+           {"horizn=5", "\"horizon\""},
+           {"algorithm=convx", "\"convex\""},
+           {"algorithm=linear", "is curved"},
+           {"algorithm=convex-smooth", "is not smooth"},
+           {"algorithm=flaxman; domain=unconstrained", "bounded domain"},
+           {"domain=ball; radius=target", "only the baseline"},
+           {"domain=box; delta=0.6", "above 1/c"},
+           {"domain=ball; v_max=2", "would leave the domain"},
+           {"domain=ellipsoid", "semi_axes is missing"},
+           {"domain=ellipsoid; semi_axes=[1, 2]", "the dimension is 3"},
+           {"delta={kind='decay'}", "no exponent"},
+           {"delta={kind='theorem', exponent=1}", "fixes the exponent"},
+           {"delta=[]", "the list is empty"},
+           {"delta=[0.1, 0.10]", "twice"},
+           {"loss=linear; drift=0.8; noise=0.5", "drift + noise"},
+           {"loss=hinge", "data is missing"},
+           {"loss=hinge; data=absent.csv", "no file"},
+           {"target_direction=[0, 0, 0]", "direction is 0"},
+           {"points=[1, 0, 0]", "a list of points"},
+           {"learner.7.delta=0.1", "no learner"},
+           {"v_min=10; v_max=1", "above v_max"}}) {
+    const std::string message = refusal_of(study_with(overrides));
+    EXPECT_THAT(message, HasSubstr(cause)) << overrides;
+    EXPECT_THAT(message, HasSubstr("\n  fix: ")) << overrides;
+  }
+}
+
+TEST(StudyFile, ErrorsNameTheFileTheLineAndTheKey) {
+  EXPECT_THAT(refusal_of(study_with("", "\ndetla = 0.1\n")),
+              HasSubstr("test.toml:9: detla: unknown key"));
+  EXPECT_THAT(refusal_of(study_with("", "delta = [0.1,\n -1]\n")),
+              HasSubstr("test.toml:9: delta: -1 is out of range"));
+  EXPECT_THAT(refusal_of(study_with("", "horizon = 5\n")), HasSubstr("to the top of the file"));
+  EXPECT_THAT(refusal_of(study_with("", "name = “curly”\n")), HasSubstr("straight quotes"));
+  EXPECT_THAT(refusal_of(study_with("", "Delta = 0.1\ndelta = 0.2\n")), HasSubstr("given twice"));
+}
+
+TEST(StudyFile, AKeyWithNoEffectIsNeverSilent) {
+  for (const std::string overrides :
+       {"radius=2", "drift=0.1", "normalize=standardize", "algorithm=flaxman; scale=kt",
+        "algorithm=full-information; delta=0.1", "domain=ball; semi_axes=[1, 1, 1]",
+        "optimum=false"}) {
+    EXPECT_THAT(refusal_of(study_with(overrides)), HasSubstr("no effect")) << overrides;
+  }
+  const Plan partly = make_plan(study_with("domain=['unconstrained', 'ball']; radius=[1, 2]"));
+  EXPECT_EQ(partly.cells.size(), 3);
+  EXPECT_THAT(partly.notes.at(0), HasSubstr("radius has no effect"));
+}
+
+TEST(StudyFile, SpellingDoesNotChangeTheFingerprint) {
+  const std::string expected = make_plan(study_with("")).fingerprint;
+  const std::string text =
+      "# é\r\nSEEDS = 32\r\nHorizon = 1e2\r\ndimension = 3.0\r\n[Environment]\r\nloss = "
+      "'DISTANCE'\r\n"
+      "target-norm = 1\r\n[learner]\r\nalgorithm = 'Convex'";
+  std::string utf16 = "\xFF\xFE";
+  for (const char c : text.substr(6)) utf16 += {c, '\0'};
+  for (const std::string& bytes : {text, "\xEF\xBB\xBF" + text, utf16}) {
+    EXPECT_EQ(make_plan(Study::parse(bytes)).fingerprint, expected);
+  }
+  for (const std::string change : {"seeds=33", "base_seed=2", "precision=float64", "noise=0.1",
+                                   "delta=0.1", "norms=[2]", "v_max=5"}) {
+    EXPECT_NE(make_plan(study_with(change)).fingerprint, expected) << change;
+  }
+}
+
+TEST(StudyFile, LimitsRefuseBeforeAllocating) {
+  std::vector<int> many(400);
+  std::iota(many.begin(), many.end(), 1);
+  EXPECT_THAT(refusal_of(study_with("").set("horizon", many).set("dimension", many)),
+              HasSubstr("over the limit of 100000"));
+  EXPECT_THAT(refusal_of(Study::parse("a = " + std::string(100'000, '['))), HasSubstr("nested"));
+  std::string dotted = "a";
+  for (int i = 0; i < 100'000; ++i) dotted += ".a";
+  EXPECT_THAT(refusal_of(Study::parse(dotted + " = 1")), HasSubstr("nested"));
+  EXPECT_THAT(refusal_of([&] { results_of(study_with("seeds=1e9").set("target_norm", many)); }),
+              HasSubstr("of memory"));
+}
+
+TEST(StudyFile, OverridesReachOneLearnerOrAll) {
+  const Plan plan = make_plan(study_with(
+      "learner.delta=0.1; learner.Second.delta=0.2; learner.3.scale=kt",
+      "[[learner]]\nname='second'\nalgorithm='convex'\n[[learner]]\nalgorithm='convex'\n"));
+  EXPECT_EQ(plan.cells[0].learner.delta, 0.1);
+  EXPECT_EQ(plan.cells[1].learner.delta, 0.2);
+  EXPECT_EQ(plan.cells[2].learner.scale, "kt");
+  EXPECT_EQ(plan.cells[2].learner.name, "convex-3");
+}
+
+TEST(StudyFile, FlaxmanCanBeToldTheTargetsNorm) {
+  const Plan plan =
+      make_plan(study_with("algorithm=flaxman; radius=target; target_norm=[0.01, 7]"));
+  EXPECT_EQ(plan.cells[0].learner.v_max, 0.01);
+  EXPECT_EQ(plan.cells[1].learner.v_max, 7);
+}
+
+}  // namespace
+}  // namespace cabsim::testing

@@ -1,0 +1,26 @@
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "build" / "dev"
+
+
+def call(*command, cwd=None, env=None):
+    """The standard output of a command that must succeed."""
+    result = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stdout[-4000:] + result.stderr[-4000:]
+    return result.stdout
+
+
+def code_blocks(language):
+    """(file name, code) for each block of that language in the README and docs/."""
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+        for block in page.read_text().split(f"```{language}\n")[1:]:
+            yield page.name, block.split("```")[0]

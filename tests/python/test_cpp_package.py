@@ -1,0 +1,123 @@
+import shutil
+import subprocess
+
+import pytest
+from support import BUILD, ROOT, call
+
+NO_NVCC = {"PATH": "/usr/bin:/bin"}
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Installed, and then moved."""
+    folder = tmp_path_factory.mktemp("package")
+    call("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+def configure_examples(prefix, build, *options, env=None):
+    source = prefix / "share/cabsim/examples"
+    call(
+        "cmake",
+        "-G",
+        "Ninja",
+        "-S",
+        source,
+        "-B",
+        build,
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror",
+        *options,
+        env=env,
+    )
+
+
+@pytest.fixture(scope="module")
+def last_numbers(prefix, tmp_path_factory):
+    """Runs an example, and gives the last number of each line."""
+    build = tmp_path_factory.mktemp("examples")
+    configure_examples(prefix, build, env=NO_NVCC)
+    call("cmake", "--build", build, env=NO_NVCC)
+    return lambda name: [float(line.split()[-1]) for line in call(build / name).splitlines()]
+
+
+def test_the_installed_command_runs_the_example(prefix, tmp_path):
+    call(
+        prefix / "bin/cabsim",
+        "run",
+        prefix / "share/cabsim/examples/norm_adaptivity.toml",
+        cwd=tmp_path,
+    )
+    assert (tmp_path / "results/norm_adaptivity/report.html").exists()
+
+
+def test_a_study_built_in_code(last_numbers):
+    assert last_numbers("run_study") == pytest.approx([459.2, 49_560], rel=0.02)
+
+
+def test_ask_and_tell(last_numbers):
+    assert last_numbers("ask_tell") == pytest.approx([-4], abs=0.4)
+
+
+def test_a_users_loss(last_numbers):
+    manhattan_1, manhattan_8, distance_1, distance_8 = last_numbers("custom_loss")
+    assert manhattan_1 == pytest.approx(distance_1, rel=1e-3)
+    assert manhattan_8 != pytest.approx(distance_8, rel=0.02)
+
+
+def test_a_users_scale_learner(last_numbers):
+    cautious, ons = last_numbers("custom_scale")
+    assert ons == pytest.approx(49_560, rel=0.03)
+    assert 1.05 * ons < cautious < 95_000  # staying at the origin would cost 100,000
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="there is no nvcc")
+def test_a_plugin_compiles_for_cuda(prefix, tmp_path):
+    configure_examples(prefix, tmp_path, "-DWITH_CUDA=ON", "-DCMAKE_CUDA_ARCHITECTURES=75-virtual")
+    targets = call("ninja", "-C", tmp_path, "-t", "targets", "all").split()
+    (target,) = (
+        word[:-1] for word in targets if "manhattan" in word and word.endswith("cuda.cu.o:")
+    )
+    call("ninja", "-C", tmp_path, target)
+    assert "cuda_kernels" in call("nm", tmp_path / target)
+
+
+def test_a_missing_member_is_named(prefix, tmp_path):
+    (tmp_path / "loss.hpp").write_text(
+        'struct Loss { static constexpr auto name = "x"; static constexpr double lipschitz = 1; };'
+    )
+    command = [
+        "c++",
+        "-std=c++20",
+        "-fsyntax-only",
+        "-I.",
+        f"-I{prefix}/include",
+        '-DCABSIM_PLUGIN_HEADER="loss.hpp"',
+        "-DCABSIM_PLUGIN_LOSS=Loss",
+        "-DCABSIM_PLUGIN_NAMESPACE=x",
+        prefix / "share/cabsim/kernels/plugin/parts.hpp",
+    ]
+    errors = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+    assert "a loss needs `static Real per_scale(environment, v, x)`" in errors
+    assert errors.count("error:") == 1
+
+
+def test_cpack_makes_a_deb(tmp_path):
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    (package,) = tmp_path.glob("cabsim_*.deb")
+    assert "./usr/bin/cabsim" in call("dpkg-deb", "--contents", package)
+    assert "libhdf5" in call("dpkg-deb", "--field", package, "Depends")
+
+
+def test_fetchcontent_gives_the_target_and_the_plugin_function(tmp_path):
+    examples = (ROOT / "examples/CMakeLists.txt").read_text()
+    fetch = f"include(FetchContent)\nFetchContent_Declare(cabsim SOURCE_DIR {ROOT})\nFetchContent_MakeAvailable(cabsim)"
+    shutil.copytree(ROOT / "examples", tmp_path / "source")
+    (tmp_path / "source/CMakeLists.txt").write_text(
+        examples.replace("find_package(cabsim 1.0 REQUIRED)", fetch)
+    )
+    call("cmake", "-G", "Ninja", "-S", "source", "-B", "build", "-DCABSIM_CUDA=OFF", cwd=tmp_path)
+    assert (
+        "libcabsim.so"
+        in call("ninja", "-C", tmp_path / "build", "-t", "commands", "custom_loss").splitlines()[-1]
+    )

@@ -1,0 +1,113 @@
+import importlib
+import os
+import pickle
+import signal
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT, call, code_blocks
+
+STUDY = {
+    "seeds": 40,
+    "horizon": 300,
+    "dimension": 3,
+    "precision": "float64",
+    "environment": {"loss": "linear"},
+    "learner": [{"algorithm": "linear", "domain": "box"}],
+}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A wheel, installed outside the checkout. It is also the build without the CUDA toolkit."""
+    folder = tmp_path_factory.mktemp("wheel")
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
+    call(
+        *pip,
+        "wheel",
+        "--no-deps",
+        "--no-build-isolation",
+        "--wheel-dir",
+        folder,
+        ROOT,
+        "--config-settings=build-dir=build/wheel",
+        env={"SKBUILD_CMAKE_DEFINE": "CABSIM_STRICT=ON;CABSIM_CUDA=OFF"},
+    )
+    call(*pip, "install", "--no-deps", "--target", folder / "site", *folder.glob("*.whl"))
+    return folder / "site"
+
+
+@pytest.fixture(scope="module")
+def cabsim(site):
+    sys.path.insert(0, str(site))
+    return importlib.import_module("cabsim")
+
+
+def test_the_command_and_the_package_agree(cabsim, site, tmp_path):
+    example = ROOT / "examples/norm_adaptivity.toml"
+    call(
+        site / "bin/cabsim",
+        "run",
+        example,
+        "--out",
+        "out",
+        cwd=tmp_path,
+        env={"PYTHONPATH": str(site)},
+    )
+    with pytest.warns(cabsim.StudyWarning, match="outside the domain"):
+        results = cabsim.run(example)
+    loaded = cabsim.load(tmp_path / "out")
+    pd.testing.assert_frame_equal(loaded.summary, results.summary)
+    np.testing.assert_array_equal(loaded.regret, results.regret)
+    written = pd.read_csv(tmp_path / "out/curves.csv", float_precision="round_trip")
+    assert list(written.columns) == list(results.curves.columns)
+    assert list(written.mean_regret) == list(results.curves.mean_regret)
+    assert results.regret.shape == (20, 256)
+
+
+def test_errors_are_exceptions_with_our_messages(cabsim):
+    with pytest.raises(ValueError, match='did you mean "horizon"'):
+        cabsim.run(STUDY | {"horizn": 5})
+    with pytest.raises(cabsim.InputError, match="seeds: None"):
+        cabsim.run(STUDY | {"seeds": None})
+    with pytest.raises(cabsim.Error, match="built without the CUDA toolkit"):
+        cabsim.run(STUDY, backend="cuda")
+    with pytest.raises(cabsim.Stopped):
+        cabsim.run(STUDY, overrides={"horizon": 1e13}, max_time=0)
+
+
+def test_a_run_frees_the_gil_shows_progress_and_stops_on_ctrl_c(cabsim, tmp_path, capsys):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        cabsim.run(STUDY | {"horizon": np.int64(10**13)}, out=tmp_path, progress=True, max_time=60)
+    assert "rounds/s" in capsys.readouterr().err
+    assert (tmp_path / "checkpoint.bin").exists()
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("algorithm", ["linear", "convex", "flaxman"])
+def test_ask_and_tell_follow_the_engine(cabsim, algorithm):
+    engine = cabsim.run(STUDY, overrides={"algorithm": algorithm})
+    learner = cabsim.Learner(
+        instances=40, algorithm=algorithm, domain="box", dimension=3, horizon=300, lipschitz=1
+    )
+    total = np.zeros(40)
+    for _ in range(300):
+        losses = -0.5 * learner.ask().sum(1) / np.sqrt(3)
+        learner = pickle.loads(pickle.dumps(learner))
+        with pytest.raises(cabsim.InputError, match="instance 39"):
+            learner.tell(np.append(losses[:-1], np.nan))
+        learner.tell(losses)
+        total += losses
+    np.testing.assert_allclose(total, engine.regret[0], rtol=1e-8, atol=1e-12)
+
+
+def test_the_documents_examples_run(site, tmp_path):
+    blocks = list(code_blocks("python"))
+    assert blocks
+    for page, code in blocks:
+        assert call(sys.executable, "-c", code, cwd=tmp_path, env={"PYTHONPATH": str(site)}), page
