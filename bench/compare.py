@@ -71,10 +71,10 @@ def compare(cabsim: Cabsim, works: list[Workload], out: Path) -> bool:
                 agrees = apart < (4 if work.seeds > 30 else 6)
                 all_agree &= agrees
                 table.writerow([work.name, name, measured.rate, ratio, apart])
-                print(
-                    f"{work.name:10}{name:14}{measured.rate:10.3g}{ratio:10.1f}x  {apart:.1f} s.e.{'' if agrees else '  DISAGREES'}",
-                    flush=True,
+                line = (
+                    f"{work.name:10}{name:14}{measured.rate:10.3g}{ratio:10.1f}x  {apart:.1f} s.e."
                 )
+                print(line if agrees else f"{line}  DISAGREES", flush=True)
     return all_agree
 
 

@@ -17,6 +17,9 @@ target_compile_options(cabsim_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ca
 
 if(CABSIM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    add_compile_options(--param=asan-instrumentation-with-call-threshold=0)  # compiles sooner
+  endif()
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -22,7 +22,7 @@ class Kernel:
         names = (
             "ConvexBandit|FullInformation|FixedPoint|Hindsight|BallWeights|BoxWeights|VertexWeights"
         )
-        return re.findall(names, self.symbol)[0]
+        return str(re.findall(names, self.symbol)[0])
 
     @property
     def dimensions(self) -> str:
@@ -52,7 +52,7 @@ def assemble(
 
 
 def loop_lengths(cubin: Path) -> dict[str, int]:
-    """The instructions in each kernel's longest loop, which plays a round, with all its branches."""
+    """The instructions in each kernel's longest loop, which plays a round, in all branches."""
     listing = subprocess.check_output(["nvdisasm", "--print-code", str(cubin)], text=True)
     lengths = {}
     for name, code in re.findall(r"\n\.text\.(\S+):(.*?)(?=\n\.text\.|\Z)", listing, re.DOTALL):

@@ -40,7 +40,10 @@ def compile_run(work: Workload) -> Callable[[], Array]:
     def play_tile(state: State, key: jax.Array) -> tuple[State, None]:
         s = jax.random.normal(key, (TILE, d, work.seeds), jnp.float32)
         s *= jax.lax.rsqrt((s * s).sum(1, keepdims=True))
-        return jax.lax.scan(lambda now, draw: (play_all(now, draw, norms, deltas), None), state, s)
+        state, _ = jax.lax.scan(
+            lambda now, draw: (play_all(now, draw, norms, deltas), None), state, s
+        )
+        return state, None
 
     def simulate(key: jax.Array) -> jax.Array:
         ones = jnp.ones((work.cells, work.seeds))

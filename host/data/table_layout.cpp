@@ -48,12 +48,13 @@ bool numbers_count_up(const Record& record) {
   return numbers.size() >= 2;
 }
 
-/// A header has words over the columns that hold numbers.
-bool names_columns(const Record& first, const Record& next, std::string_view origin) {
+/// A header has words over the columns that hold numbers in a later row.
+bool names_columns(const Record& first, const Record& later, std::string_view origin) {
+  if (&first == &later) return std::ranges::none_of(first.fields, is_number);
   std::size_t words = 0;
   std::size_t numbers = 0;
-  for (std::size_t i = 0; i < std::min(first.width(), next.width()); ++i) {
-    if (!is_number(next.fields[i]) || is_missing(first.fields[i])) continue;
+  for (std::size_t i = 0; i < std::min(first.width(), later.width()); ++i) {
+    if (!is_number(later.fields[i]) || is_missing(first.fields[i])) continue;
     ++(is_number(first.fields[i]) ? numbers : words);
   }
   if (numbers == 0) return words > 0;
@@ -105,8 +106,7 @@ TableLayout find_layout(const DelimitedText& text, std::optional<bool> header) {
     pass_over();
   }
   layout.first_line = first->line;
-  if (header ? *header
-             : first + 1 != opening.end() && names_columns(*first, first[1], text.origin)) {
+  if (header ? *header : names_columns(*first, opening.back(), text.origin)) {
     layout.names.assign(first->fields.begin(),
                         first->fields.begin() + static_cast<std::ptrdiff_t>(first->width()));
     layout.width = layout.names.size();

@@ -113,6 +113,7 @@ std::string position_axis(const Figure& figure) {
 
 std::string plot_rows(const Figure& figure) {
   std::vector<std::string> tics;
+  tics.reserve(figure.categories.size());
   for (const std::string& category : figure.categories)
     tics.push_back(fmt::format("{} {}", gnuplot_text(category), tics.size()));
   return value_axis('x', figure) +

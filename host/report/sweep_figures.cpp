@@ -23,7 +23,7 @@ Line line_of(const CellView& cells, Sweep sweep) {
   std::vector<std::span<const double>> samples;
   for (const auto& [value, row] : sweep.rows) {
     const Point& point = line.points.emplace_back(cells.final_point(row, value));
-    if (!(value > 0 && point.low > 0)) continue;
+    if (value <= 0 || point.low <= 0 || std::isnan(point.low)) continue;
     x.push_back(value);
     samples.push_back(cells.results.regret_of(row));
   }

@@ -46,10 +46,14 @@ __device__ __forceinline__ void advance_instance(const Launch<T>& launch, const 
                                                  const DeviceProgram<T>& program,
                                                  std::uint32_t seed, Vectors<Space>& vectors,
                                                  bool stores_scalars) {
-  T* scalars = &launch.state[program.state_offset + seed];
-  const std::size_t stride = launch.seed_count;
   math::State<T> state{};
-  each_scalar<Parts>(state, [&](T& value, std::size_t slot) { value = scalars[slot * stride]; });
+  const auto each_stored = [&](auto visit) {
+    const std::size_t stride = math::opaque(launch.seed_count);
+    T* scalars = &launch.state[program.state_offset + seed];
+    each_scalar<Parts>(state,
+                       [&](T& held, std::size_t slot) { visit(held, scalars[slot * stride]); });
+  };
+  each_stored([](T& held, const T& stored) { held = stored; });
 
   const CurandGenerator generator{launch.base_seed, launch.seeds[seed]};
   math::FreshDraws<Space, CurandGenerator> draws{
@@ -65,9 +69,7 @@ __device__ __forceinline__ void advance_instance(const Launch<T>& launch, const 
   math::play_rounds<Learner, typename Parts::Losses>(instance, draws, launch.first, launch.last);
 
   space.synchronize();
-  if (stores_scalars) {
-    each_scalar<Parts>(state, [&](T& value, std::size_t slot) { scalars[slot * stride] = value; });
-  }
+  if (stores_scalars) each_stored([](const T& held, T& stored) { stored = held; });
 }
 
 /// A thread for each instance. A program starts on a new warp, so a warp shares its recipe.
@@ -83,15 +85,16 @@ __global__ void __launch_bounds__(threads_per_block, 1) advance_in_registers(Lau
   const Space space{{}, launch.dimension};
   const DeviceProgram<T>& program = launch.programs[launch.members[launch.first_member + member]];
   Vectors<Space> vectors{};
-  const auto each_coordinate = [&](auto visit) {
+  const auto each_coordinate = [&]([[maybe_unused]] auto visit) {
     constexpr int kept = math::state_vectors(Learner::method);
-    const auto stored = [&](int slot) -> T& {
-      const auto row = static_cast<std::size_t>(math::scalar_slots + slot);
-      return launch.state[program.state_offset + row * launch.seed_count + seed];
+    const std::size_t stride = math::opaque(launch.seed_count);
+    const auto stored = [&](std::size_t slot) -> T& {
+      return launch.state[program.state_offset + (math::scalar_slots + slot) * stride + seed];
     };
     space.each([&](int i) {
       if constexpr (kept > 0) visit(vectors.point[i], stored(i));
-      if constexpr (kept > 1) visit(vectors.carry[i], stored(space.dimension + i));
+      if constexpr (kept > 1 && math::is_float32<T>)
+        visit(vectors.carry[i], stored(space.dimension + i));
     });
   };
   each_coordinate([](T& held, const T& stored) { held = stored; });

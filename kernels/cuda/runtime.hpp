@@ -14,7 +14,7 @@ namespace cabsim::cuda {
 template <class Arguments>
 cudaError_t start_kernel(void (*kernel)(Arguments), unsigned blocks, unsigned threads,
                          const Arguments& arguments, bool /*threads_cooperate*/) {
-  kernel<<<blocks, threads> > >(arguments);
+  kernel<<<blocks, threads>>>(arguments);
   return cudaGetLastError();
 }
 

@@ -44,7 +44,7 @@ struct InUnitsOfL {
 
 #ifdef CABSIM_PLUGIN_LOSS
 using UserLoss = ::CABSIM_PLUGIN_LOSS;
-static_assert(sizeof(InUnitsOfL<UserLoss>) > 0);
+static_assert(std::is_empty_v<InUnitsOfL<UserLoss>>);  // runs its checks first
 #endif
 
 #ifdef CABSIM_PLUGIN_SCALE

@@ -57,6 +57,21 @@ inline xsimd::batch<T, Arch> fused(const xsimd::batch<T, Arch>& a, const xsimd::
 #endif
 }
 
+/// a/b. On AVX-512 a float32 estimate and one Newton step are as accurate, and leave the divider to
+/// the square roots.
+template <class T, class Arch>
+inline xsimd::batch<T, Arch> quotient(const xsimd::batch<T, Arch>& a,
+                                      const xsimd::batch<T, Arch>& b) {
+#ifdef __AVX512F__
+  if constexpr (sizeof(T) == 4) {
+    const xsimd::batch<T, Arch> inverse = _mm512_rcp14_ps(b);
+    const auto estimate = a * inverse;
+    return fused<false>(fused<true>(estimate, b, a), inverse, estimate);
+  }
+#endif
+  return a / b;
+}
+
 #define CABSIM_PARTWISE(Result, signature, expression)           \
   friend Result signature {                                      \
     return by_parts<Result>([&](auto k) { return expression; }); \
@@ -66,6 +81,7 @@ template <class T, class Arch, std::size_t Parts>
 struct Pack {
   using Lane = T;
   using Batch = xsimd::batch<T, Arch>;
+  using Indices = std::make_index_sequence<Parts>;
   using Condition = Mask<T, Arch, Parts>;
   static constexpr std::size_t part_count = Parts;
   static constexpr std::size_t lanes = Parts * Batch::size;
@@ -76,8 +92,8 @@ struct Pack {
   ~Pack() = default;
 
   // Copied register by register: GCC would move a trivially copied pack through memory in halves.
-  Pack(const Pack& other) : Pack(by_parts<Pack>([&](auto k) { return other.part[k].data; })) {}
-  Pack& operator=(const Pack& other) {
+  Pack(const Pack& other) : Pack([&](auto k) { return other.part[k].data; }, Indices{}) {}
+  Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment): harmless
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < Parts; ++k) part[k].data = other.part[k].data;
     return *this;
@@ -89,13 +105,16 @@ struct Pack {
   template <class Number>
     requires std::is_arithmetic_v<Number>
   explicit Pack(Number value)
-      : Pack(by_parts<Pack>([&](auto /*k*/) { return Batch(static_cast<T>(value)); })) {}
+      : Pack([&](auto /*k*/) { return Batch(static_cast<T>(value)); }, Indices{}) {}
+
+  template <class Make, std::size_t... K>
+  Pack(Make make, std::index_sequence<K...> /*parts*/) : part{make(K)...} {}
 
   CABSIM_PARTWISE(Pack, operator-(const Pack & a), -a.part[k])
   CABSIM_PARTWISE(Pack, operator+(const Pack & a, const Pack & b), a.part[k] + b.part[k])
   CABSIM_PARTWISE(Pack, operator-(const Pack & a, const Pack & b), a.part[k] - b.part[k])
   CABSIM_PARTWISE(Pack, operator*(const Pack & a, const Pack & b), a.part[k] * b.part[k])
-  CABSIM_PARTWISE(Pack, operator/(const Pack & a, const Pack & b), a.part[k] / b.part[k])
+  CABSIM_PARTWISE(Pack, operator/(const Pack & a, const Pack & b), quotient(a.part[k], b.part[k]))
   CABSIM_PARTWISE(Condition, operator<(const Pack & a, const Pack & b), a.part[k] < b.part[k])
   CABSIM_PARTWISE(Condition, operator<=(const Pack & a, const Pack & b), a.part[k] <= b.part[k])
   CABSIM_PARTWISE(Condition, operator>(const Pack & a, const Pack & b), b.part[k] < a.part[k])

@@ -97,7 +97,8 @@ TEST(DataFile, WhatIsWrongOrAmbiguousIsRefusedWithItsPlace) {
            {"1 2000000000:1\n", "over the limit of 65536"},
            {"1 1:0\n-1 2:0\n", "every feature is 0"},
            {"", "no rows"},
-           {"a,b,label\n", "file"}}) {
+           {"a,b,label\n", "no rows"},
+           {"a,b,label\nkg,cm,\n1,2,y\n3,4,n\n5,6,n\n", "file:2: column 3"}}) {
     EXPECT_THAT(refusal_of([&] { parsed(bytes); }), HasSubstr(message)) << bytes;
   }
 }

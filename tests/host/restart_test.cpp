@@ -1,3 +1,5 @@
+#include <thread>
+
 #include "host/output/folder.hpp"
 #include "host/output/results_file.hpp"
 #include "host/run/merge.hpp"
@@ -8,26 +10,68 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Plays one slice for each report of progress, so that a stop always lands within the horizon.
+class Paced final : public Backend {
+ public:
+  explicit Paced(const Backend& inner) : inner_(inner) {}
+
+  [[nodiscard]] std::string name() const override { return inner_.name(); }
+  [[nodiscard]] std::string hardware() const override { return ""; }
+  [[nodiscard]] int workers() const override { return 1; }
+  [[nodiscard]] BatchLimits limits() const override { return inner_.limits(); }
+  [[nodiscard]] std::unique_ptr<Batch> make_batch(BatchSpec spec) const override {
+    return std::make_unique<PacedBatch>(inner_.make_batch(std::move(spec)), reported);
+  }
+
+  mutable std::atomic<bool> reported = false;
+
+ private:
+  struct PacedBatch final : Batch {
+    PacedBatch(std::unique_ptr<Batch> batch, std::atomic<bool>& flag)
+        : inner(std::move(batch)), reported(flag) {}
+    void advance(std::uint64_t first, std::uint64_t last) override {
+      inner->advance(first, last);
+      // No report comes while the run is stopping.
+      for (int i = 0; i < 50 && !reported.exchange(false); ++i)
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    std::vector<math::Moments> reduce(const std::vector<math::Series>& series) override {
+      return inner->reduce(series);
+    }
+    std::vector<double> read(std::size_t program, std::size_t slots) override {
+      return inner->read(program, slots);
+    }
+    void write(std::size_t program, std::span<const double> state) override {
+      inner->write(program, state);
+    }
+
+    std::unique_ptr<Batch> inner;
+    std::atomic<bool>& reported;
+  };
+
+  const Backend& inner_;
+};
+
 class Restart : public OnEachBackend {};
 CABSIM_ON_EACH_BACKEND(Restart);
 
 TEST_P(Restart, InTheMiddleOfAHorizonGivesTheSameBytes) {
   const TempFolder folder;
-  const bool slow = GetParam() == "cuda_on_host";
-  Study study = study_with("seeds=65; loss=linear; noise=0.5; domain=ball; step=adaptive");
-  study.set("horizon", slow ? 400 : 2000);
+  const Study study =
+      study_with("seeds=65; horizon=200; loss=linear; noise=0.5; domain=ball; step=adaptive");
+  const Paced paced(*backend);
   RunOptions options{
-      .out = folder / "out", .resume = true, .report = false, .checkpoint_seconds = 1e-5};
-  options.on_progress = [](const Progress& progress) { return progress.rounds_done == 0; };
-  int stops = 0;
-  for (; stops < 1000 && !fs::exists(folder / "out/results.h5"); ++stops) {
-    try {
-      run_on(*backend, study, options);
-    } catch (const Stopped&) {
-      if (stops == 2) options.on_progress = nullptr;
-    }
+      .out = folder / "out", .resume = true, .report = false, .checkpoint_seconds = 1e-3};
+  for (const double share : {0.01, 0.2}) {
+    options.on_progress = [&](const Progress& progress) {
+      const bool go_on = progress.rounds_done < share * progress.rounds_total;
+      paced.reported = go_on;
+      return go_on;
+    };
+    EXPECT_THROW(run_on(paced, study, options), Stopped);
   }
-  EXPECT_GT(stops, 1);
+  options.on_progress = nullptr;
+  run_on(*backend, study, options);
   EXPECT_TRUE(folder.read("out/results.h5") == encode_results(run_on(*backend, study)));
   EXPECT_FALSE(fs::exists(folder / "out/checkpoint.bin"));
 }
@@ -98,11 +142,13 @@ class Version1 : public ::testing::Test {
   TempFolder folder;
 };
 
-TEST_F(Version1, StudyGivesTheStoredResults) {
+class LongVersion1 : public Version1 {};
+
+TEST_F(LongVersion1, StudyGivesTheStoredResults) {
   expect_like_stored(results_of(Study::load(folder / "study.toml")));
 }
 
-TEST_F(Version1, CheckpointResumes) {
+TEST_F(LongVersion1, CheckpointResumes) {
   double resumed_at = 0;
   RunOptions options{.backend = "cpu", .out = folder / "stopped", .resume = true, .report = false};
   options.on_note = [&](const std::string& note) {

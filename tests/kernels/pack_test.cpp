@@ -30,20 +30,21 @@ TYPED_TEST_SUITE(Packs, Precisions, );
 
 TYPED_TEST(Packs, ElementaryFunctionsAreAccurate) {
   EXPECT_LT(this->largest_error(
-                1e-30, 0.9999, [](auto x) { return log(x); }, [](auto x) { return std::log(x); }),
+                1e-30, 0.9999, [](const auto& x) { return log(x); },
+                [](const auto& x) { return std::log(x); }),
             4);
   for (const double sign : {-1, 1}) {
     EXPECT_LT(this->largest_error(
-                  sign * 1e-20, sign * 0.99, [](auto x) { return log1p(x); },
-                  [](auto x) { return std::log1p(x); }),
+                  sign * 1e-20, sign * 0.99, [](const auto& x) { return log1p(x); },
+                  [](const auto& x) { return std::log1p(x); }),
               4);
     EXPECT_LT(this->largest_error(
-                  sign * 1e-20, sign * 80, [](auto x) { return exp(x); },
-                  [](auto x) { return std::exp(x); }),
+                  sign * 1e-20, sign * 80, [](const auto& x) { return exp(x); },
+                  [](const auto& x) { return std::exp(x); }),
               4);
     EXPECT_LT(this->largest_error(
-                  sign * 1e-20, sign * 80, [](auto x) { return expm1(x); },
-                  [](auto x) { return std::expm1(x); }),
+                  sign * 1e-20, sign * 80, [](const auto& x) { return expm1(x); },
+                  [](const auto& x) { return std::expm1(x); }),
               4);
   }
 }

@@ -114,6 +114,23 @@ TEST(ExponentialWeights, BesselQuotientMatchesTheStandardLibrary) {
   }
 }
 
+TEST(Losses, DistanceKeepsItsDigitsAtTheOriginAndAtTheTarget) {
+  const std::array<float, 2> direction{0.6F, 0.8F};
+  const math::LoopSpace<float> space{{}, 2};
+  const math::Recipe recipe;
+  const math::LossParameters<float> parameters{.target_norm = 1, .target_height = 1};
+  struct {
+    [[nodiscard]] const float* noise() const { return unused.data(); }
+    std::array<float, 2> unused{};
+  } draws;
+  const math::Environment<math::LoopSpace<float>, decltype(draws)> environment{
+      space, recipe, parameters, direction.data(), 1, draws};
+  for (const float v : {1e-18F, 1e-6F, 0.9F, 0.96F, 0.999F, 1.0F, 1.0001F, 1.04F, 1e12F}) {
+    const double expected = v < 1 ? -1 : (v - 2.0) / v;
+    EXPECT_NEAR(math::DistanceLoss::per_scale(environment, v, direction), expected, 2e-6) << v;
+  }
+}
+
 TEST(Losses, SubgradientsSupportTheirLossesAndAreWithinL) {
   std::mt19937_64 random(5);
   const std::array direction{0.6, 0.0, -0.8};

@@ -111,7 +111,9 @@ def test_cpack_makes_a_deb(tmp_path):
 
 def test_fetchcontent_gives_the_target_and_the_plugin_function(tmp_path):
     examples = (ROOT / "examples/CMakeLists.txt").read_text()
-    fetch = f"include(FetchContent)\nFetchContent_Declare(cabsim SOURCE_DIR {ROOT})\nFetchContent_MakeAvailable(cabsim)"
+    fetch = f"""include(FetchContent)
+        FetchContent_Declare(cabsim SOURCE_DIR {ROOT})
+        FetchContent_MakeAvailable(cabsim)"""
     shutil.copytree(ROOT / "examples", tmp_path / "source")
     (tmp_path / "source/CMakeLists.txt").write_text(
         examples.replace("find_package(cabsim 1.0 REQUIRED)", fetch)

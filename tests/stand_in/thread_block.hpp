@@ -19,7 +19,7 @@ class ThreadBlock {
   static inline Index block{};
   static inline Index size{};
 
-  static void barrier() { swapcontext(&fibers()[thread.x].context, &scheduler_); }
+  static void barrier() { swapcontext(&fibers()[thread.x].context, &scheduler); }
 
   /// The value of the thread whose index is this one's xor `distance`. Two buffers take turns, so
   /// that a fast thread does not overwrite what a slow one has yet to read.
@@ -35,7 +35,7 @@ class ThreadBlock {
   static bool run_grid(unsigned blocks, unsigned threads, bool cooperate,
                        const std::function<void()>& body) {
     size.x = threads;
-    body_ = &body;
+    kernel = &body;
     for (block.x = 0; block.x < blocks; ++block.x) {
       if (cooperate && !run_fibers()) return false;
       for (thread.x = 0; !cooperate && thread.x < threads; ++thread.x) body();
@@ -57,8 +57,8 @@ class ThreadBlock {
   }
 
   static void enter() {
-    (*body_)();
-    ++ended_;
+    (*kernel)();
+    ++ended;
   }
 
   static bool run_fibers() {
@@ -67,20 +67,20 @@ class ThreadBlock {
       getcontext(&fiber.context);
       fiber.context.uc_stack = {
           .ss_sp = fiber.stack.data(), .ss_flags = 0, .ss_size = fiber.stack.size()};
-      fiber.context.uc_link = &scheduler_;
+      fiber.context.uc_link = &scheduler;
       fiber.exchanges = 0;
       makecontext(&fiber.context, enter, 0);
     }
-    for (ended_ = 0; ended_ == 0;) {
+    for (ended = 0; ended == 0;) {
       for (thread.x = 0; thread.x < size.x; ++thread.x)
-        swapcontext(&scheduler_, &fibers()[thread.x].context);
+        swapcontext(&scheduler, &fibers()[thread.x].context);
     }
-    return ended_ == size.x;
+    return ended == size.x;
   }
 
-  static inline ucontext_t scheduler_{};
-  static inline const std::function<void()>* body_ = nullptr;
-  static inline unsigned ended_ = 0;
+  static inline ucontext_t scheduler{};
+  static inline const std::function<void()>* kernel = nullptr;
+  static inline unsigned ended = 0;
 };
 
 }  // namespace cabsim::testing

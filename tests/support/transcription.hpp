@@ -26,7 +26,7 @@ class Transcription {
       delta_ = smooth_ ? std::cbrt(d_ * lipschitz_) / std::pow(horizon_, 1.0 / 6)
                        : std::sqrt(d_) / std::pow(horizon_, 0.25);
     const bool convex = learner_.algorithm.starts_with("convex");
-    for (double t = 1; convex && t <= horizon_; ++t)
+    for (int t = 1; convex && t <= horizon_; ++t)
       bound_ = std::max(bound_, convex_bound(delta_at(t)));
     if (!convex) bound_ = lipschitz_;
     wealth_ = learner_.initial_wealth / bound_;

@@ -27,7 +27,8 @@ class _Console:
     def show(self, done: float, total: float, rate: float) -> None:
         if self.shows and rate > 0:
             bar = "#" * int(30 * done / total)
-            line = f"[{bar:30}] {done / total:4.0%}  {rate:.2e} rounds/s  {(total - done) / rate:.0f} s left"
+            left = (total - done) / rate
+            line = f"[{bar:30}] {done / total:4.0%}  {rate:.2e} rounds/s  {left:.0f} s left"
             self.width = max(self.width, len(line))
             print("\r" + line.ljust(self.width), end="", file=sys.stderr, flush=True)
 

@@ -29,7 +29,8 @@ struct Hindsight {
                                    std::uint64_t /*round*/) {
     using Real = typename Self::Real;
     oracle.subgradient(Real(1), self.point, self.scratch);
-    self.space.each([&](int i) { add_compensated(self.point[i], self.carry[i], self.scratch[i]); });
+    self.space.each(
+        [&](int i) { add_to_coordinate(self.point[i], self.carry[i], self.scratch[i]); });
   }
 
   template <class Self>

@@ -36,8 +36,11 @@ struct ConvexBandit {
                                    std::uint64_t round) {
     using Real = typename Self::Real;
     const auto& s = draws.sphere();
-    const Tuning<Real> tuning =
-        self.recipe.decays ? decayed_tuning(self, round) : self.parameters.tuning;
+    // A pack is too large to copy in each round, and a GPU's reference would leave its registers.
+    Tuning<Real> decayed;
+    const std::conditional_t<std::is_floating_point_v<Real>, Tuning<Real>, const Tuning<Real>&>
+        tuning =
+            self.recipe.decays ? decayed = decayed_tuning(self, round) : self.parameters.tuning;
     const Real v = self.scale(tuning.v_max);
     const Real unit_loss = oracle.per_scale(
         v, lazy([&](int i) { return mul_add(tuning.delta, s[i], self.point[i]); }));

@@ -18,6 +18,16 @@ CABSIM_HD void add_compensated(Real& high, Real& low, const Real& term) {
   high = sum;
 }
 
+/// The same for a vector's coordinate. float64 has digits enough, and no GPU registers to spare.
+template <class Real>
+CABSIM_HD void add_to_coordinate(Real& high, Real& low, const Real& term) {
+  if constexpr (is_float32<Real>) {
+    add_compensated(high, low, term);
+  } else {
+    high = high + term;
+  }
+}
+
 /// One plain addition a round; `settle` moves the recent terms into a compensated total.
 template <class Real>
 struct LongSum {

@@ -54,23 +54,34 @@ struct DistanceLoss {
   template <class Env, class Real, class Point>
   static CABSIM_HD Real per_scale(const Env& environment, const Real& v, const Point& x) {
     return environment.with_target([&](const auto& target, auto noisy) {
+      constexpr bool is_noisy = decltype(noisy)::value;
       const auto& space = environment.space;
-      Real numerator(0);
-      Real squared_gap(0);
+      Real squared_norm(0);
+      Real alignment(0);
       Real squared_target(0);
       space.each([&](int i) {
         const Real coordinate = x[i];
-        const Real p = target[i];
-        const Real gap = neg_mul_add(v, coordinate, p);
-        numerator = neg_mul_add(coordinate, gap + p, numerator);
-        squared_gap = mul_add(gap, gap, squared_gap);
-        if constexpr (decltype(noisy)::value) squared_target = mul_add(p, p, squared_target);
+        const Real along = is_noisy ? target[i] : Real(environment.direction[i]);
+        squared_norm = mul_add(coordinate, coordinate, squared_norm);
+        alignment = mul_add(coordinate, along, alignment);
+        if constexpr (is_noisy) squared_target = mul_add(along, along, squared_target);
       });
-      const Real target_height = decltype(noisy)::value
-                                     ? height(environment, space.sum(squared_target))
-                                     : environment.parameters.target_height;
-      const Real heights = height(environment, space.sum(squared_gap)) + target_height;
-      return space.sum(numerator) / max(heights, tiny<Real>());
+      const Real& norm = environment.parameters.target_norm;
+      const Real twice = is_noisy ? Real(-2) : Real(-2 * environment.sign) * norm;
+      const Real numerator = mul_add(v, space.sum(squared_norm), twice * space.sum(alignment));
+      squared_target = is_noisy ? space.sum(squared_target) : norm * norm;
+
+      // ‖w − p‖² = ‖p‖² + v·numerator costs nothing more, but cancels near the target. Where that
+      // would cost the loss over four bits, it is summed directly.
+      Real squared_gap = mul_add(v, numerator, squared_target);
+      const auto near = squared_gap < squared_target * Real(0x1p-10);
+      if (any(near)) {
+        const auto gap = lazy([&](int i) { return neg_mul_add(v, x[i], target[i]); });
+        squared_gap = select(near, dot(space, gap, gap), squared_gap);
+      }
+      const Real target_height =
+          is_noisy ? height(environment, squared_target) : environment.parameters.target_height;
+      return numerator / max(height(environment, squared_gap) + target_height, tiny<Real>());
     });
   }
 

@@ -93,6 +93,18 @@ CABSIM_HD Real with_sign_of(const Real& sign, const Real& magnitude) {
   return select(sign < Real(0), -magnitude, magnitude);
 }
 
+/// The same number, which a GPU's compiler cannot know. It then computes what follows from it
+/// again, where it would have kept an earlier result in registers.
+template <class Number>
+CABSIM_HD Number opaque(const Number& value) {
+  Number hidden = value;
+#ifdef __CUDA_ARCH__
+  if constexpr (std::is_same_v<Number, double>) asm volatile("" : "+d"(hidden));
+  if constexpr (std::is_same_v<Number, std::uint32_t>) asm volatile("" : "+r"(hidden));
+#endif
+  return hidden;
+}
+
 /// c₀ + c₁x + c₂x² + …
 template <class Real, class... Rest>
 CABSIM_HD Real polynomial(const Real& x, double lowest, Rest... rest) {

@@ -18,6 +18,9 @@ CABSIM_HD Real bessel_quotient(int dimension, const Real& kappa) {
   const Real weight = kappa * unit * unit;
   Real numerator(0);
   Real denominator(1);
+#ifdef __CUDA_ARCH__
+#pragma unroll 4  // in full, its coefficients would be kept in registers
+#endif
   for (int k = depth; k > 0; --k) {
     const Real next = mul_add(mul_add(Real(k), unit, Real(1)), denominator, -numerator);
     numerator = Real(order + 2 * k - 1) * weight * denominator;
@@ -110,8 +113,8 @@ struct BallWeights {
     const Real component = dot(self.space, self.point, self.scratch) * memo.inverse_kappa;
     const Real of_theta = (across - along) * component * memo.inverse_kappa;
     self.space.each([&](int i) {
-      add_compensated(self.point[i], self.carry[i],
-                      neg_mul_add(across, self.scratch[i], of_theta * self.point[i]));
+      add_to_coordinate(self.point[i], self.carry[i],
+                        neg_mul_add(across, self.scratch[i], of_theta * self.point[i]));
     });
   }
 };

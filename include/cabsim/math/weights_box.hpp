@@ -74,10 +74,10 @@ struct BoxWeights {
   static CABSIM_HD void update(const Self& self, const Real& k, const Real& step) {
     const Real& gamma = self.parameters.exploration;
     self.space.each([&](int i) {
-      const auto law = tilted_interval(self.point[i]);
+      const auto law = tilted_interval(opaque(self.point[i]));
       const Real solved = mul_add(k, law.mean, self.scratch[i] - law.mean) /
                           mul_add(Real(1) - gamma, law.variance, gamma);
-      add_compensated(self.point[i], self.carry[i], -step * solved);
+      add_to_coordinate(self.point[i], self.carry[i], -step * solved);
     });
   }
 };

@@ -53,7 +53,7 @@ struct VertexWeights {
   static CABSIM_HD void update(const Self& self, const Real& second_moment, const Real& step) {
     const Real push = -step / second_moment;
     self.space.each(
-        [&](int i) { add_compensated(self.point[i], self.carry[i], push * self.scratch[i]); });
+        [&](int i) { add_to_coordinate(self.point[i], self.carry[i], push * self.scratch[i]); });
   }
 };
 
