@@ -41,7 +41,7 @@ def measure_scaling(cabsim: Cabsim, shorten: int) -> Iterator[tuple[str, float]]
 
 def measure_long_runs(cabsim: Cabsim, shorten: int) -> Iterator[tuple[str, float]]:
     once = replace(cabsim, repeats=1)
-    million = replace(A, seeds=1_000_000, horizon=A.horizon // shorten)
+    million = replace(A, seeds=1_000_000, horizon=10_000 // shorten)
     yield (
         f"megabytes for a million seeds at T = {million.horizon}",
         once.measure(million, "--threads", "0").megabytes,

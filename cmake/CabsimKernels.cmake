@@ -1,5 +1,7 @@
 # How kernel sources are compiled, for the built-in kernels and for users' plug-ins alike.
 
+set(CABSIM_KERNEL_OPTIMIZATION -O2 CACHE STRING "For the SIMD kernels, whatever the build type")
+
 # Sets `out` to the instruction sets of this architecture, narrowest first.
 function(cabsim_instruction_sets out)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -18,9 +20,7 @@ function(cabsim_compile_for_simd target instruction_set)
     # GCC 12 warns of the undefined registers in its own intrinsics (its bug 105593).
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
   endif()
-  if(NOT CABSIM_SANITIZE)
-    target_compile_options(${target} PRIVATE -O2)
-  endif()
+  target_compile_options(${target} PRIVATE ${CABSIM_KERNEL_OPTIMIZATION})
   target_compile_features(${target} PRIVATE cxx_std_20)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF
                                              VISIBILITY_INLINES_HIDDEN ON)

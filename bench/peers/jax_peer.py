@@ -9,11 +9,11 @@ import numpy as np
 from workloads import ONS_RATE, Array, Workload
 
 State = tuple[jax.Array, ...]
-TILE = 10  # rounds whose draws are made at once
 
 
 def compile_run(work: Workload) -> Callable[[], Array]:
     d = work.dimension
+    tile = 1 if work.cells == 1 else 10  # rounds whose draws are made at once: the faster choice
     norms, deltas = (jnp.asarray(x, jnp.float32) for x in work.cell_parameters())
 
     def play_round(state: State, s: jax.Array, norm: jax.Array, delta: jax.Array) -> State:
@@ -38,7 +38,7 @@ def compile_run(work: Workload) -> Callable[[], Array]:
     play_all = jax.vmap(jax.vmap(play_round, (-1, -1, None, None), -1), (0, None, 0, 0))
 
     def play_tile(state: State, key: jax.Array) -> tuple[State, None]:
-        s = jax.random.normal(key, (TILE, d, work.seeds), jnp.float32)
+        s = jax.random.normal(key, (tile, d, work.seeds), jnp.float32)
         s *= jax.lax.rsqrt((s * s).sum(1, keepdims=True))
         state, _ = jax.lax.scan(
             lambda now, draw: (play_all(now, draw, norms, deltas), None), state, s
@@ -48,8 +48,8 @@ def compile_run(work: Workload) -> Callable[[], Array]:
     def simulate(key: jax.Array) -> jax.Array:
         ones = jnp.ones((work.cells, work.seeds))
         start: State = (jnp.zeros((work.cells, d, work.seeds)), ones, 0 * ones, ones, 0 * ones)
-        return jax.lax.scan(play_tile, start, jax.random.split(key, work.horizon // TILE))[0][-1]
+        return jax.lax.scan(play_tile, start, jax.random.split(key, work.horizon // tile))[0][-1]
 
-    key = jax.random.key(3, impl="unsafe_rbg")
+    key = jax.random.key(3)
     program = jax.jit(simulate).lower(key).compile()
     return lambda: np.asarray(program(key), np.float64)

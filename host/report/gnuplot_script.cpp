@@ -69,7 +69,9 @@ std::string signed_log_axis(char axis, double low, double high, double unit) {
   const int least = static_cast<int>(std::round(std::log10(unit))) + 1;
   const int most = static_cast<int>(std::ceil(std::log10(std::max(high, -low))));
   std::string tics = "'0' 0";
-  for (int power = least; power <= most; power += most - least > 6 ? 2 : 1) {
+  const int decades = (high > unit ? most - least : 0) + (-low > unit ? most - least : 0);
+  const int stride = 1 + decades / (axis == 'x' ? 6 : 10);
+  for (int power = least + stride - 1; power <= most; power += stride) {
     tics += fmt::format(", '10^{{{0}}}' f(1e{0}), '−10^{{{0}}}' f(-1e{0})", power);
   }
   return fmt::format("f(y) = asinh(y/{:.0e})\nset {}tics ({})\n", unit, axis, tics) +
@@ -111,12 +113,21 @@ std::string position_axis(const Figure& figure) {
   return log_axis('x', low, high) + fmt::format("set xtics ({:.3g})\n", fmt::join(positions, ", "));
 }
 
+std::size_t widest_category(const Figure& figure) {
+  std::size_t widest = 0;
+  for (const std::string& category : figure.categories)
+    widest = std::max(widest, display_width(category));
+  return std::min(widest, longest_text);
+}
+
 std::string plot_rows(const Figure& figure) {
   std::vector<std::string> tics;
   tics.reserve(figure.categories.size());
   for (const std::string& category : figure.categories)
     tics.push_back(fmt::format("{} {}", gnuplot_text(category), tics.size()));
   return value_axis('x', figure) +
+         fmt::format("set lmargin {:.0f}\n",
+                     3 + 0.8 * static_cast<double>(widest_category(figure))) +
          fmt::format(
              "set xlabel {} noenhanced\nset yrange [{}:-0.6]\nset ytics ({}) noenhanced scale "
              "0\nunset key\n"
@@ -185,10 +196,8 @@ std::string gnuplot_data(const Figure& figure) {
 
 std::string gnuplot_script(const Figure& figure) {
   const bool rows = figure.style == Figure::Style::rows;
-  std::size_t widest = 0;
-  for (const std::string& category : figure.categories)
-    widest = std::max(widest, std::min(display_width(category), longest_text));
-  const auto width = static_cast<double>(std::max<std::size_t>(720, 420 + 8 * widest));
+  const auto width =
+      static_cast<double>(std::max<std::size_t>(720, 420 + 7 * widest_category(figure)));
   const auto height = static_cast<double>(rows ? 110 + 24 * figure.categories.size()
                                                : 400 + 20 * figure.lines.size());
   return fmt::format(

@@ -30,7 +30,8 @@ Line line_of(const CellView& cells, Sweep sweep) {
   if (x.size() == sweep.rows.size() && x.front() < x.back()) {
     const PowerLaw law = fit_power_law(x, samples);
     line.title +=
-        fmt::format("  (slope {:.3f} ± {:.3f})", law.exponent, std::ceil(law.margin * 1000) / 1000);
+        fmt::format("  (slope {:.3f} ± {:.3f})", std::round(law.exponent * 1000) / 1000 + 0.0,
+                    std::ceil(law.margin * 1000) / 1000);
   }
   return line;
 }

@@ -87,18 +87,19 @@ class Session {
 
   /// Gives each rank its units, and makes sure that all read the same study.
   void scatter() {
+    const std::string work = fmt::format("{} {}/{} ", identity_.fingerprint, identity_.shard.index,
+                                         identity_.shard.count);
     for (int rank = 1; rank < team_.size(); ++rank) {
       if (!leads() && rank != team_.rank()) continue;
-      std::string bytes =
-          leads() ? identity_.fingerprint + pack_units(ledger_, share_of_rank(rank)) : "";
+      std::string bytes = leads() ? work + pack_units(ledger_, share_of_rank(rank)) : "";
       team_.pass(bytes, 0, rank);
       if (leads()) continue;
-      if (!bytes.starts_with(identity_.fingerprint)) {
-        throw InputError(fmt::format("rank {}", rank), "its study or data differs from rank 0's",
-                         "put the same files on every machine");
+      if (!bytes.starts_with(work)) {
+        throw InputError(
+            fmt::format("rank {}", rank), "its study, data or shard differs from rank 0's",
+            "give every rank the same command and files, and run shards as a job array");
       }
-      unpack_units(std::string_view(bytes).substr(identity_.fingerprint.size()), "rank 0", outline_,
-                   ledger_);
+      unpack_units(std::string_view(bytes).substr(work.size()), "rank 0", outline_, ledger_);
     }
   }
 

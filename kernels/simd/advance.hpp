@@ -27,15 +27,16 @@ using Target = xsimd::sse2;
 using Target = xsimd::neon64;
 #endif
 
-/// Registers to a pack: AVX-512 has twice as many to keep them in.
-template <class Arch>
-inline constexpr std::size_t parts_for = Arch::alignment() == 64 ? 4 : 2;
+/// Registers to a pack. AVX-512 has twice as many, and the default precision repays the compile
+/// time.
+template <class T, class Arch>
+inline constexpr std::size_t parts_for = Arch::alignment() == 64 && sizeof(T) == 4 ? 4 : 2;
 
 /// A round's draws, read from the tile. One that is missing is made there first.
 template <class T, class Arch>
 class TileDraws {
  public:
-  using Real = Pack<T, Arch, parts_for<Arch>>;
+  using Real = Pack<T, Arch, parts_for<T, Arch>>;
   using Space = math::LoopSpace<Real>;
   using Generator = PackGenerator<T, Arch, Real::part_count>;
 

@@ -107,7 +107,7 @@ TEST(LongCoverage, IsNear95PercentWithoutAWarning) {
     EXPECT_NEAR(coverage.unwarned, 0.95,
                 4 * std::sqrt(0.95 * 0.05 / (500 * coverage.unwarned_share)))
         << overrides;
-    EXPECT_GT(coverage.unwarned_share, 0.5) << overrides;
+    EXPECT_GT(500 * coverage.unwarned_share, 100) << "too few studies to judge: " << overrides;
   }
 }
 

@@ -59,18 +59,18 @@ template <class Weights>
 WeightsCheck check_weights(math::Shape shape, const Vector& theta, double gamma_in_update = 0.2) {
   const auto d = static_cast<int>(theta.size());
   const std::array g{0.5, -0.3, 0.2, 0.1};
+  const double step = 1 + theta.norm();  // so that θ's rounding does not hide the estimate
   ScalarInstance one(d, 9);
   std::vector<std::vector<double>> estimates(d);
   std::vector<std::vector<double>> products(static_cast<std::size_t>(d) * d);
   for (std::uint64_t round = 0; round < 6000; ++round) {
     std::copy_n(theta.data(), d, one.point);
-    std::fill_n(one.carry, d, 0);
     one.parameters.exploration = 0.2;
     auto draws = one.draws(round);
     const auto memo = Weights::sample(one.self(), draws);
     one.parameters.exploration = gamma_in_update;
-    Weights::update(one.self(), memo, math::dot(one.space, one.scratch, g));
-    for (int i = 0; i < d; ++i) estimates[i].push_back(theta[i] - one.point[i] - one.carry[i]);
+    Weights::update(one.self(), memo, step * math::dot(one.space, one.scratch, g));
+    for (int i = 0; i < d; ++i) estimates[i].push_back((theta[i] - one.point[i]) / step);
     for (int i = 0; i < d * d; ++i) products[i].push_back(one.scratch[i / d] * one.scratch[i % d]);
   }
   const bool formula_overflows = theta.norm() > 500;

@@ -36,7 +36,7 @@ def configure_examples(prefix, build, *options, env=None):
 def last_numbers(prefix, tmp_path_factory):
     """Runs an example, and gives the last number of each line."""
     build = tmp_path_factory.mktemp("examples")
-    configure_examples(prefix, build, env=NO_NVCC)
+    configure_examples(prefix, build, "-DCABSIM_KERNEL_OPTIMIZATION=-O1", env=NO_NVCC)
     call("cmake", "--build", build, env=NO_NVCC)
     return lambda name: [float(line.split()[-1]) for line in call(build / name).splitlines()]
 
@@ -65,10 +65,27 @@ def test_a_users_loss(last_numbers):
     assert manhattan_8 != pytest.approx(distance_8, rel=0.02)
 
 
-def test_a_users_scale_learner(last_numbers):
+def test_a_users_scale_learner(last_numbers, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "bench")
+    from peers import numpy_peer
+    from workloads import Workload
+
+    class Cautious(numpy_peer.Bettor):
+        total = 0
+
+        def update(self, feedback):
+            h = feedback * self.inverse_bound
+            h *= h * (self.bet - self.v) >= 0
+            self.wealth -= h * self.bet
+            self.total += h
+            self.curvature += h * h
+            self.fraction = (-0.5 * self.total / self.curvature).clip(-0.5, 0.5)
+
+    monkeypatch.setattr(numpy_peer, "Bettor", Cautious)
+    regrets = numpy_peer.run(Workload("", seeds=128)) + 100_000
     cautious, ons = last_numbers("custom_scale")
+    assert abs(cautious - regrets.mean()) < 4 * regrets.std() * (2 / 128) ** 0.5
     assert ons == pytest.approx(49_560, rel=0.03)
-    assert 1.05 * ons < cautious < 95_000  # staying at the origin would cost 100,000
 
 
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="there is no nvcc")

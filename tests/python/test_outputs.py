@@ -14,8 +14,8 @@ CABSIM = BUILD / "bin" / "cabsim"
 
 def run_example(name, folder):
     call(CABSIM, "run", ROOT / "examples" / f"{name}.toml", "--out", folder, "--backend", "cpu")
-    summary = pd.read_csv(folder / "summary.csv", float_precision="round_trip")
-    curves = pd.read_csv(folder / "curves.csv", float_precision="round_trip")
+    summary = pd.read_csv(folder / "summary.csv")
+    curves = pd.read_csv(folder / "curves.csv")
     assert list(curves[curves["round"] == curves.horizon].mean_regret) == list(summary.mean_regret)
     with h5py.File(folder / "results.h5") as file:
         assert file.attrs["format_version"] == 1

@@ -62,7 +62,7 @@ def test_the_command_and_the_package_agree(cabsim, site, tmp_path):
     loaded = cabsim.load(tmp_path / "out")
     pd.testing.assert_frame_equal(loaded.summary, results.summary)
     np.testing.assert_array_equal(loaded.regret, results.regret)
-    written = pd.read_csv(tmp_path / "out/curves.csv", float_precision="round_trip")
+    written = pd.read_csv(tmp_path / "out/curves.csv")
     assert list(written.columns) == list(results.curves.columns)
     assert list(written.mean_regret) == list(results.curves.mean_regret)
     assert results.regret.shape == (20, 256)
