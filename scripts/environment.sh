@@ -6,6 +6,7 @@ scripts/install-dependencies --dev
 
 # The wheel is a second build of the same sources, which the cache makes nearly free.
 export CXX="${CXX:-c++}" CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_DIR="$PWD/build/ccache" CCACHE_BASEDIR="$PWD"
+export CCACHE_SLOPPINESS=locale # Python sets one where there is none, which would miss the cache
 export CMAKE_BUILD_PARALLEL_LEVEL="${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 
 # python_environment FOLDER REQUIREMENTS

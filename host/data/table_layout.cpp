@@ -23,7 +23,7 @@ std::size_t usual_width(const std::vector<Record>& records) {
 /// A row of numbers that is too short is a ragged row, and never a title.
 bool is_title(const Record& record, std::size_t width, std::size_t rows_below, char separator) {
   const auto numbers = static_cast<std::size_t>(std::ranges::count_if(record.fields, is_number));
-  if (record.fields.front().starts_with('#')) return record.width() != width || numbers > 0;
+  if (is_blank_or_comment(record)) return record.width() != width || numbers > 0;
   const std::string line = fmt::format("{}", fmt::join(record.fields, " "));
   const bool could_be_data = record.width() == width && numbers + 1 >= width;
   if (!could_be_data &&
@@ -31,9 +31,9 @@ bool is_title(const Record& record, std::size_t width, std::size_t rows_below, c
     return true;
   }
   if (record.width() == width || is_number(record.fields.front())) return false;
-  return 2 * record.width() <= width + 1
-             ? 2 * numbers <= record.width() && (numbers == 0 || record.width() + 2 < width)
-             : separator == ' ' && numbers == 0;
+  const bool is_short = 2 * record.width() <= width + 1;
+  if (numbers == 0) return is_short || separator == ' ';
+  return is_short && 2 * numbers <= record.width() && record.width() + 2 < width;
 }
 
 /// Whether the row's numbers are 0, 1, 2, … or 1, 2, 3, …, as programs name columns.

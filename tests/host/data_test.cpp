@@ -78,6 +78,7 @@ TEST(DataFile, WhatIsWrongOrAmbiguousIsRefusedWithItsPlace) {
            {clean + "1,2,3,\n", "file:5: column 4: the value is missing"},
            {clean + "1,NaN,3,4\n", "file:5: column 2: \"NaN\" is not a finite number"},
            {"1,NA,3,4\n" + clean, "file:1: column 2"},
+           {"#N/A,2,3,4\n" + clean, "file:1: column 1"},
            {"1,x,3,4\n" + clean, "file:1: column 2: \"x\" is not a number"},
            {"1,2\n" + clean, "file:1: column 3: the row has 2 values"},
            {clean + "1,2,3,4,5\n", "file:5: column 5: the row has 5 values"},

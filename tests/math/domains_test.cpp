@@ -31,8 +31,8 @@ void expect_optimal_projections(double tolerance) {
 
     // p is the projection of z if it is inside, and no point of the set lies further along z − p.
     const std::vector<double> p(projected.begin(), projected.end());
-    std::vector<double> normal;
-    for (int i = 0; i < d; ++i) normal.push_back(z[i] - p[i]);
+    std::vector<double> normal(d);
+    for (int i = 0; i < d; ++i) normal[i] = z[i] - p[i];
     const math::LoopSpace<double> wide{{}, d};
     ASSERT_LE(domain.gauge(p), room + tolerance) << trial;
     ASSERT_LE(room * math::support(wide, domain.shape, domain.semi_axes.data(), normal),

@@ -97,7 +97,7 @@ CABSIM_HD Real with_sign_of(const Real& sign, const Real& magnitude) {
 /// again, where it would have kept an earlier result in registers.
 template <class Number>
 CABSIM_HD Number opaque(const Number& value) {
-  Number hidden = value;
+  Number hidden = value;  // NOLINT(performance-unnecessary-copy-initialization): asm writes it
 #ifdef __CUDA_ARCH__
   if constexpr (std::is_same_v<Number, double>) asm volatile("" : "+d"(hidden));
   if constexpr (std::is_same_v<Number, std::uint32_t>) asm volatile("" : "+r"(hidden));
