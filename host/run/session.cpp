@@ -13,6 +13,11 @@
 namespace cabsim {
 namespace {
 
+void announce(std::span<const Warning> warnings, const RunOptions& options) {
+  if (!options.on_warning) return;
+  for (const std::string& text : summarize_warnings(warnings)) options.on_warning(text);
+}
+
 class Session {
  public:
   Session(const Plan& plan, const RunOptions& options, const Backend& backend, Team& team,
@@ -36,7 +41,8 @@ class Session {
     scatter();
     ledger_.backends.insert(bench_.backend.name());
     for (Outcome outcome = advance(); outcome != Outcome::finished; outcome = advance()) {
-      save_checkpoint();
+      gather();
+      if (folder_) save_checkpoint();
       if (outcome == Outcome::stopped) throw Stopped(stop_message());
     }
     gather();
@@ -57,9 +63,13 @@ class Session {
     if (options_.on_note) options_.on_note(text);
   }
 
+  [[nodiscard]] std::vector<UnitRange> share_of_shard() const {
+    return share_of(outline_.groups, identity_.shard.index, identity_.shard.count);
+  }
+
   [[nodiscard]] std::vector<UnitRange> share_of_rank(int rank) const {
-    return share_of(share_of(outline_.groups, identity_.shard.index, identity_.shard.count),
-                    static_cast<std::uint64_t>(rank), static_cast<std::uint64_t>(team_.size()));
+    return share_of(share_of_shard(), static_cast<std::uint64_t>(rank),
+                    static_cast<std::uint64_t>(team_.size()));
   }
 
   [[nodiscard]] bool holds_this_run() const {
@@ -74,9 +84,7 @@ class Session {
     folder_ = std::make_unique<OutputFolder>(options_.out);
     if (options_.resume && folder_->has(files::checkpoint)) {
       read_checkpoint(folder_->path(files::checkpoint), identity_, outline_, ledger_);
-      const Work work =
-          work_in(outline_, ledger_,
-                  share_of(outline_.groups, identity_.shard.index, identity_.shard.count));
+      const Work work = work_in(outline_, ledger_, share_of_shard());
       note(fmt::format("resuming at {:.1f}%", 100 * work.done / std::max(work.total, 1.0)));
       return false;
     }
@@ -145,9 +153,7 @@ class Session {
   }
 
   void save_checkpoint() {
-    gather();
-    if (folder_)
-      folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
+    folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
   }
 
   [[nodiscard]] std::string stop_message() const {
@@ -159,16 +165,11 @@ class Session {
     std::optional<Results> results;
     if (!is_shard_) {
       results = score(outline_, ledger_);
-      for (const std::string& text :
-           summarize_warnings(std::span(results->warnings).subspan(bench_.plan.warnings.size()))) {
-        if (options_.on_warning) options_.on_warning(text);
-      }
+      announce(std::span(results->warnings).subspan(bench_.plan.warnings.size()), options_);
     }
     if (!folder_) return results;
     // Figures take a while to draw. A long run is made safe first.
-    if (seconds_since(start_) > std::min(10.0, options_.checkpoint_seconds)) {
-      folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
-    }
+    if (seconds_since(start_) > std::min(10.0, options_.checkpoint_seconds)) save_checkpoint();
     if (results) {
       publish_results(*results, *folder_, options_.report, options_.on_warning);
     } else {
@@ -200,9 +201,7 @@ std::optional<Results> execute(const Plan& plan, const RunOptions& options, cons
                      "give the checkpoint period and the time limit in positive seconds");
   }
   require_memory(plan, shard ? shard->count : 1);
-  for (const std::string& text : summarize_warnings(plan.warnings)) {
-    if (options.on_warning) options.on_warning(text);
-  }
+  announce(plan.warnings, options);
   return Session(plan, options, backend, team, shard).run();
 }
 

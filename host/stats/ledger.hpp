@@ -31,8 +31,6 @@ struct Ledger {
 struct UnitRange {
   std::uint64_t first = 0;
   std::uint64_t last = 0;  ///< one past the end
-
-  [[nodiscard]] bool holds(std::uint64_t unit) const { return unit >= first && unit < last; }
 };
 
 /// Part `index` of `count` equal parts of each range.
