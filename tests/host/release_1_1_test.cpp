@@ -1,0 +1,74 @@
+// What cabsim 1.1.0 stored gives, once finished, the numbers that 1.1.0 gave.
+#include "host/run/merge.hpp"
+#include "host/support/text.hpp"
+#include "tests/support/formulas.hpp"
+
+namespace cabsim::testing {
+namespace {
+
+std::vector<std::string> split_at(const std::string& text, char separator) {
+  std::vector<std::string> parts;
+  std::istringstream stream(text);
+  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
+  return parts;
+}
+
+class Release1_1 : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    std::filesystem::copy(CABSIM_SOURCE_DIR "/tests/fixtures/release1_1", folder / "",
+                          std::filesystem::copy_options::recursive);
+  }
+
+  [[nodiscard]] Results resumed(const std::string& name) const {
+    return run(
+        Study::load(folder / name / "study.toml"),
+        {.backend = "cpu", .out = folder / name / "stopped", .resume = true, .report = false});
+  }
+
+  void expect_as_stored(const Results& results, const std::string& name) const {
+    const auto lines = split_at(folder.read(name + "/finished/summary.csv"), '\n');
+    const auto header = split_at(lines.front(), ',');
+    for (const std::string& column : header) EXPECT_TRUE(results.summary.has(column)) << column;
+    const auto place = std::ranges::find(header, "mean_regret") - header.begin();
+    std::vector<double> stored;
+    for (const std::string& line : std::span(lines).subspan(1))
+      stored.push_back(std::stod(split_at(line, ',').at(static_cast<std::size_t>(place))));
+    EXPECT_THAT(results.summary.reals("mean_regret"),
+                ::testing::Pointwise(::testing::DoubleNear(1e-5), stored))
+        << name;
+  }
+
+  TempFolder folder;
+};
+
+class LongRelease1_1 : public Release1_1 {};
+
+TEST_F(LongRelease1_1, CheckpointsFinishAsTheyBegan) {
+  for (const char* name : {"baselines", "adaptive", "optimum", "tuned"})
+    expect_as_stored(resumed(name), name);
+}
+
+TEST_F(Release1_1, TunedResultsOpenWhole) {
+  const Results stored = load(folder / "tuned/finished");
+  expect_as_stored(stored, "tuned");
+  EXPECT_EQ(stored.tuning.rows() + 1,
+            split_at(folder.read("tuned/finished/tuning.csv"), '\n').size());
+  EXPECT_EQ(stored.curves.rows() + 1,
+            split_at(folder.read("tuned/finished/curves.csv"), '\n').size());
+}
+
+TEST_F(Release1_1, SavedLearnersPlayOnThroughLaterSaves) {
+  const auto lines = split_at(folder.read("learners/next.csv"), '\n');
+  ASSERT_EQ(lines.size(), 13);
+  for (const std::string& line : std::span(lines).subspan(1)) {
+    const auto fields = split_at(line, ',');
+    Learner learner = Learner::restore(folder.read("learners/" + fields[0] + ".bin"));
+    learner = Learner::restore(learner.save());
+    for (int round = 0; round < 300; ++round) learner.tell(-learner.ask()[0] / 2);
+    EXPECT_NEAR(learner.ask()[0] / std::stod(fields[1]), 1, 1e-7) << fields[0];
+  }
+}
+
+}  // namespace
+}  // namespace cabsim::testing
