@@ -19,7 +19,7 @@ target_link_libraries(cabsim_data PRIVATE cabsim_host_libraries)
 target_compile_options(cabsim_data PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${CABSIM_SANITIZE}>,-O0,-O2>>)
 cabsim_add_group(cabsim run stats run api)
 cabsim_add_group(cabsim output output report reproduce compare)
-file(GLOB catalogue CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/catalogue catalogue/*.toml)
+file(GLOB_RECURSE catalogue CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/catalogue catalogue/*.toml)
 cabsim_embed(${CMAKE_CURRENT_BINARY_DIR}/catalogue_files.cpp cabsim::catalogue_files
              ROOTS ${CMAKE_CURRENT_SOURCE_DIR}/catalogue HEADERS ${catalogue})
 add_library(cabsim_catalogue OBJECT ${CMAKE_CURRENT_BINARY_DIR}/catalogue_files.cpp)

@@ -10,7 +10,7 @@
 namespace cabsim {
 namespace {
 
-constexpr Seal learner_seal{"CABSIMLN", 1, "saved learner",
+constexpr Seal learner_seal{"CABSIMLN", 2, "saved learner",
                             "restore the bytes exactly as `save` gave them"};
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
@@ -27,9 +27,10 @@ std::size_t checked_count(const BlackBoxSpec& spec, std::size_t count) {
 
 class LearnerBatch::State {
  public:
-  State(std::string text, std::size_t count)
+  State(std::string text, std::size_t count, Release begun_by = Release::today)
       : settings(std::move(text)),
-        spec(read_black_box(settings)),
+        release(begun_by),
+        spec(read_black_box(settings, release)),
         player(spec, checked_count(spec, count)),
         points(count * spec.dimension),
         next_points_(points.size()),
@@ -71,6 +72,7 @@ class LearnerBatch::State {
   }
 
   std::string settings;
+  Release release;
   BlackBoxSpec spec;
   Player player;
   bool asked = false;
@@ -156,17 +158,21 @@ void LearnerBatch::tell(std::span<const double> losses, std::span<const double> 
 
 std::string LearnerBatch::save() const {
   Archive archive;
-  archive.write(state_->settings, state_->player.floors(), rounds(), state_->asked,
-                state_->player.numbers(), state_->points);
+  archive.write(static_cast<std::uint8_t>(state_->release), state_->settings,
+                state_->player.floors(), rounds(), state_->asked, state_->player.numbers(),
+                state_->points);
   return seal(learner_seal, archive.take());
 }
 
 LearnerBatch LearnerBatch::restore(std::string_view bytes) {
   Archive archive(unseal(learner_seal, bytes, "restore"), "restore");
+  auto release = static_cast<std::uint8_t>(Release::v1_1);
+  if (version_of(learner_seal, bytes) >= 2) archive(release);
+  archive.require(release <= static_cast<std::uint8_t>(Release::today));
   std::string settings;
   std::vector<double> floors;
   archive(settings, floors);
-  auto state = std::make_unique<State>(settings, floors.size());
+  auto state = std::make_unique<State>(settings, floors.size(), static_cast<Release>(release));
   std::uint64_t rounds = 0;
   std::vector<double> numbers;
   archive(rounds, state->asked, numbers, state->points);

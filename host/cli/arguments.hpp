@@ -19,6 +19,7 @@ struct Arguments {
   std::vector<std::string> overrides;
   std::vector<std::string> only;
   std::string shard;
+  std::string like;
   std::string name;
   RunOptions run;
   bool quiet = false;

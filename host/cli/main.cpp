@@ -72,6 +72,10 @@ void describe(CLI::App& app, Arguments& arguments) {
   run.add_flag("--even-shards", arguments.even_shards,
                "Cut shards as version 1.0 did, to finish a set that it began")
       ->needs("--shard");
+  run.add_option("--like", arguments.like,
+                 "Follow the release that made the shard in this folder, to finish its set")
+      ->type_name("DIR")
+      ->needs("--shard");
   run.add_flag("--no-mpi", arguments.no_mpi, "Run alone, whatever a launcher's variables say");
 
   CLI::App& check = *app.add_subcommand(

@@ -75,7 +75,7 @@ int run_command(Arguments arguments, Team& team) {
     rate = progress.rounds_per_second;
     return !stop_was_signalled();
   };
-  const Plan plan = prepare_run(study_of(arguments), options, team);
+  const Plan plan = prepare_run(study_of(arguments), options, team, arguments.like);
   for (const std::string& note : plan.notes) console.note(note);
   const double planned = seconds_taken();
   std::string backend_note;

@@ -20,7 +20,7 @@ const Key stated_lipschitz{{.least = 1e-12, .most = 1e100, .example = "lipschitz
 
 }  // namespace
 
-BlackBoxSpec read_black_box(const std::string& settings) {
+BlackBoxSpec read_black_box(const std::string& settings, Release release) {
   Node table = read_toml("settings = " + settings, "Learner", false).items.at(0);
   table.key.clear();
   std::vector<std::string> known = keys::names_in(keys::learner);
@@ -52,7 +52,8 @@ BlackBoxSpec read_black_box(const std::string& settings) {
         .refuse("this learner needs subgradients, and `tell` takes only losses",
                 "use a bandit algorithm, such as \"convex\"");
   }
-  EnvironmentSpec environment{.dimension = static_cast<int>(spec.dimension),
+  EnvironmentSpec environment{.release = release,
+                              .dimension = static_cast<int>(spec.dimension),
                               .lipschitz = spec.lipschitz,
                               .is_linear = needs.linear_loss,
                               .has_subgradients = false};

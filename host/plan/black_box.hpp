@@ -16,6 +16,6 @@ struct BlackBoxSpec {
 };
 
 /// `settings` is an inline TOML table.
-BlackBoxSpec read_black_box(const std::string& settings);
+BlackBoxSpec read_black_box(const std::string& settings, Release release);
 
 }  // namespace cabsim

@@ -9,6 +9,7 @@
 #include "host/formula/learner.hpp"
 #include "host/solver/domain.hpp"
 #include "host/study/keys.hpp"
+#include "host/support/release.hpp"
 #include "kernels/batch.hpp"
 
 namespace cabsim {
@@ -27,7 +28,7 @@ struct EnvironmentSpec {
   const LossEntry* entry = nullptr;
   const Plugin* plugin = nullptr;
   Precision precision = Precision::float64;
-  bool as_version_1 = false;  ///< see PlanOptions
+  Release release = Release::today;
   int dimension = 0;
   double lipschitz = 1;
   double smoothness = absent;

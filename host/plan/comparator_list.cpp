@@ -22,7 +22,7 @@ std::string digest_of_optimum(const Cell& cell) {
   hasher.add_field(
       fmt::format("{} {} {} {} {} {} {} {}", environment.loss, cell.facts.text(keys::loss_source),
                   cell.facts.text(keys::normalize), static_cast<int>(domain.shape), domain.radius,
-                  rules.rounds_in_sequence, rules.as_version_1,
+                  rules.rounds_in_sequence, static_cast<int>(rules.release),
                   is_written && environment.program.loss->code->follows_time() ? cell.horizon : 0));
   hasher.add_numbers(domain.semi_axes);
   // They may be formulas of T.

@@ -40,7 +40,7 @@ DataOptions read_data_options(LossDraft& draft, std::string& identity) {
   };
   DataOptions options{.labelled = loss.needs_labels == nullptr || loss.needs_labels(draft),
                       .form = loss.rows,
-                      .as_version_1 = draft.spec.as_version_1};
+                      .as_version_1 = draft.spec.release == Release::v1_0};
   identity += fmt::format("\n{} {}", options.labelled, static_cast<int>(options.form));
   options.normalize = choice(keys::normalize);
   options.drops_missing = choice(keys::missing) == "drop";

@@ -33,9 +33,9 @@ class Planner {
     ComparatorReader comparators(*root_.find("comparators"), constants_, plan_.notes,
                                  options_.known_optima);
     refuse_if_too_large(comparators.most_per_cell());
-    EnvironmentReader environments(
-        plan_.study, root_, {.precision = plan_.precision, .as_version_1 = options_.as_version_1},
-        constants_, formulas_, plan_.notes);
+    EnvironmentReader environments(plan_.study, root_,
+                                   {.precision = plan_.precision, .release = options_.release},
+                                   constants_, formulas_, plan_.notes);
     for (const Node& table : learners()) add_cells(table, environments);
     report_idle_keys();
     for (Cell& cell : plan_.cells) {

@@ -26,8 +26,7 @@ struct Plan {
 };
 
 struct PlanOptions {
-  /// Without the later corrections, so that a run that version 1.0 began can be finished.
-  bool as_version_1 = false;
+  Release release = Release::today;
   Optima known_optima;
 };
 

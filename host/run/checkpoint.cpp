@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "host/output/folder.hpp"
 #include "host/support/archive.hpp"
 #include "host/system/files.hpp"
 
@@ -171,14 +172,6 @@ void read_checkpoint(const std::filesystem::path& file, Identity& identity, cons
   read_units(archive, outline, ledger);
 }
 
-std::string fingerprint_in(const std::filesystem::path& checkpoint) {
-  const std::string bytes = read_file(checkpoint, SIZE_MAX);
-  Archive archive(unseal(checkpoint_seal, bytes, checkpoint.string()), checkpoint.string());
-  Identity identity;
-  archive(identity);
-  return identity.fingerprint;
-}
-
 std::pair<Outline, Ledger> read_checkpoint_alone(const std::filesystem::path& file) {
   const std::string bytes = read_file(file, SIZE_MAX);
   Archive archive(unseal(checkpoint_seal, bytes, file.string()), file.string());
@@ -209,6 +202,16 @@ ShardFile read_shard(const std::filesystem::path& file) {
   shard.version = version_of(shard_seal, bytes);
   each_later_field(shard.version, shard.outline.cells, std::ref(archive));
   return shard;
+}
+
+std::optional<BegunWork> work_begun_in(const std::filesystem::path& folder) {
+  if (const auto file = folder / files::checkpoint; is_present(file)) {
+    const std::string bytes = read_file(file, SIZE_MAX);
+    Archive archive(unseal(checkpoint_seal, bytes, file.string()), file.string());
+    return BegunWork{read_opening(archive, version_of(checkpoint_seal, bytes)).first.fingerprint};
+  }
+  if (!is_present(folder / files::shard)) return std::nullopt;
+  return BegunWork{read_shard(folder / files::shard).identity.fingerprint};
 }
 
 std::string encode_optima(const Optima& optima) {

@@ -33,8 +33,6 @@ std::string encode_checkpoint(const Identity& identity, const Outline& outline,
 /// its shard was cut.
 void read_checkpoint(const std::filesystem::path& file, Identity& identity, const Outline& outline,
                      Ledger& ledger);
-/// Of the study that a checkpoint belongs to.
-std::string fingerprint_in(const std::filesystem::path& checkpoint);
 /// Without its study. Throws InputError for one of version 1, which has no outline.
 std::pair<Outline, Ledger> read_checkpoint_alone(const std::filesystem::path& file);
 
@@ -47,6 +45,13 @@ struct ShardFile {
 
 std::string encode_shard(const Identity& identity, const Outline& outline, const Ledger& ledger);
 ShardFile read_shard(const std::filesystem::path& file);
+
+struct BegunWork {
+  std::string fingerprint;
+};
+
+/// From the folder's checkpoint, or else its shard, if it has either.
+std::optional<BegunWork> work_begun_in(const std::filesystem::path& folder);
 
 /// Optima are only kept to save time, so a file that is missing or damaged gives none.
 std::string encode_optima(const Optima& optima);

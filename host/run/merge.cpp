@@ -52,7 +52,8 @@ Results merge_shards(const std::vector<std::filesystem::path>& folders) {
           fmt::format("shard {}/{} is foreign: its {} differs from that of {}", index, its_count,
                       its_count != count ? "number of shards" : "study or data",
                       folders[0].string()),
-          "merge the shards of one study, split one way");
+          "merge the shards of one study, split one way. If an earlier release of cabsim made "
+          "some, run the others again with --like and the folder of one of those");
     }
     if (const auto [entry, is_new] = folder_of.try_emplace(index, folder.string()); !is_new) {
       throw InputError(

@@ -1,50 +1,77 @@
 #include "host/run/preparation.hpp"
 
+#include <fmt/format.h>
+
 #include "cabsim/error.hpp"
 #include "host/output/folder.hpp"
 #include "host/run/checkpoint.hpp"
 #include "host/support/long_work.hpp"
+#include "host/support/text.hpp"
 
 namespace cabsim {
 namespace {
 
-std::optional<Plan> plan_of_version_1(const Study& study, const std::string& fingerprint,
-                                      const Optima& known) {
-  try {
-    Plan plan = make_plan(study, {.as_version_1 = true, .known_optima = known});
-    if (plan.fingerprint != fingerprint) return std::nullopt;
-    plan.warnings.push_back(
-        {"version-1", -1,
-         "this run goes on as cabsim 1.0 began it, without later corrections to v_min, to the "
-         "reading "
-         "of its data or to its optimum. Start afresh with --force and no --resume to have them."});
-    return plan;
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
+Warning warning_of_release(Release release) {
+  const bool is_first = release == Release::v1_0;
+  return {is_first ? "version-1" : "version-1.1", -1,
+          fmt::format("this run goes on as cabsim {} began it, without later corrections to {}. "
+                      "Start afresh with --force, and no --resume or --like, to have them.",
+                      is_first ? "1.0" : "1.1",
+                      is_first ? "v_min, to the reading of its data or to its optimum"
+                               : "its learners or to its optimum")};
 }
 
-Plan plan_for(const Study& study, const RunOptions& options) {
-  const bool resumes = options.resume && !options.out.empty();
-  const PlanOptions today{.known_optima =
-                              resumes ? read_optima(options.out / files::optima) : Optima{}};
-  const auto checkpoint = options.out / files::checkpoint;
-  if (!resumes || !is_present(checkpoint)) return make_plan(study, today);
-  const std::string begun = fingerprint_in(checkpoint);
+/// The plan under the rules of the earlier release that gives this fingerprint, if one does.
+std::optional<Plan> earlier_plan(const Study& study, const BegunWork& begun, const Optima& known) {
+  for (const Release release : {Release::v1_1, Release::v1_0}) {
+    try {
+      Plan plan = make_plan(study, {.release = release, .known_optima = known});
+      if (plan.fingerprint != begun.fingerprint) continue;
+      plan.warnings.push_back(warning_of_release(release));
+      return plan;
+    } catch (const InputError&) {
+      continue;  // that release would have refused the study
+    }
+  }
+  return std::nullopt;
+}
+
+Plan plan_to_go_on(const Study& study, const BegunWork& begun, const Optima& known) {
   std::optional<Plan> plan;
   try {
-    plan = make_plan(study, today);
+    plan = make_plan(study, {.known_optima = known});
   } catch (const InputError&) {
-    plan = plan_of_version_1(study, begun, today.known_optima);
+    plan = earlier_plan(study, begun, known);
     if (!plan) throw;
   }
-  if (plan->fingerprint == begun) return *std::move(plan);
-  return plan_of_version_1(study, begun, today.known_optima).value_or(*std::move(plan));
+  if (plan->fingerprint == begun.fingerprint) return *std::move(plan);
+  return earlier_plan(study, begun, known).value_or(*std::move(plan));
+}
+
+Plan plan_like(const Study& study, const std::filesystem::path& folder) {
+  const auto begun = work_begun_in(folder);
+  if (!begun) {
+    throw InputError("--like", "there is no shard or checkpoint in " + printable(folder.string()),
+                     "name the --out folder of another shard of the set");
+  }
+  Plan plan = plan_to_go_on(study, *begun, read_optima(folder / files::optima));
+  if (plan.fingerprint == begun->fingerprint) return plan;
+  throw InputError("--like", printable(folder.string()) + " holds a shard of another study",
+                   "give the study, the --set options and the data that it had");
+}
+
+Plan plan_for(const Study& study, const RunOptions& options, const std::filesystem::path& like) {
+  if (!like.empty()) return plan_like(study, like);
+  if (!options.resume || options.out.empty()) return make_plan(study);
+  const Optima known = read_optima(options.out / files::optima);
+  const auto begun = work_begun_in(options.out);
+  return begun ? plan_to_go_on(study, *begun, known) : make_plan(study, {.known_optima = known});
 }
 
 }  // namespace
 
-Plan prepare_run(const Study& study, RunOptions& options, Team& team) {
+Plan prepare_run(const Study& study, RunOptions& options, Team& team,
+                 const std::filesystem::path& like) {
   const Watch watch(options.on_note, [&](double seconds) {
     const bool in_time = !options.max_seconds || seconds < *options.max_seconds;
     return (!options.on_progress || options.on_progress({0, 1, seconds, 0})) && in_time;
@@ -52,7 +79,7 @@ Plan prepare_run(const Study& study, RunOptions& options, Team& team) {
   std::optional<Plan> plan;
   std::string why_not = "stopped before the first round";
   try {
-    plan = plan_for(study, options);
+    plan = plan_for(study, options, like);
   } catch (const Stopped& stop) {
     why_not = stop.what();
   }

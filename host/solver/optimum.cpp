@@ -20,7 +20,7 @@ Optimum solve_linear(const Examples& examples, double lipschitz, const Domain& d
                      const OptimumRules& rules) {
   const Eigen::VectorXd gradient = examples.sum(examples.shares()) * lipschitz;
   // Rounding would choose the direction, as on standardized rows.
-  if (!rules.as_version_1 && gradient.norm() > 0 && gradient.norm() < 1e-13 * lipschitz)
+  if (rules.release != Release::v1_0 && gradient.norm() > 0 && gradient.norm() < 1e-13 * lipschitz)
     return {.point = examples.with_all_features(0 * gradient), .is_corrected = true};
   Eigen::VectorXd point = -gradient;
   if (domain.shape == math::Shape::box) point = point.cwiseSign();
@@ -127,7 +127,7 @@ Optimum solve_optimum(const Dataset& data, math::LossKind loss, const Domain& do
   if (domain.bounded())
     return solve_within(examples, data.lipschitz, fit, examples.section_of(domain));
   Optimum optimum = solve_unconstrained(examples, data.lipschitz, fit);
-  if (!optimum.is_corrected || !rules.as_version_1) return optimum;
+  if (!optimum.is_corrected || rules.release != Release::v1_0) return optimum;
   optimum = solve_within(examples, data.lipschitz, fit, {.radius = 100 / data.lipschitz});
   optimum.substitute =
       "The data is separable, wholly or in part, so a best point of norm at most 100/L is used";

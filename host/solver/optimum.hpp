@@ -4,6 +4,7 @@
 
 #include "host/data/dataset.hpp"
 #include "host/solver/domain.hpp"
+#include "host/support/release.hpp"
 
 namespace cabsim {
 
@@ -22,7 +23,7 @@ using Optima = std::map<std::string, Optimum>;
 
 struct OptimumRules {
   std::uint64_t rounds_in_sequence = 0;  ///< 0: all rows count alike
-  bool as_version_1 = false;             ///< which capped the norm at 100/L on separable data
+  Release release = Release::today;
 };
 
 /// The fixed point of the domain with the least mean loss over the rows.

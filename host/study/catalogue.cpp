@@ -10,19 +10,33 @@ namespace cabsim {
 
 extern const EmbeddedFiles catalogue_files;
 
+namespace {
+
+std::vector<CatalogueFile> files_in(const std::filesystem::path& folder) {
+  constexpr std::string_view heading = "[[learner]]\n";
+  std::vector<CatalogueFile> files;
+  for (const EmbeddedFile& file : std::span(catalogue_files.files, catalogue_files.count)) {
+    const std::filesystem::path path = file.name;
+    if (path.parent_path() != folder) continue;
+    const std::string_view text = file.text;
+    files.push_back({path.stem().string(), text.substr(text.find(heading) + heading.size()),
+                     read_toml(text, "catalogue/" + path.string())});
+  }
+  return files;
+}
+
+}  // namespace
+
 const std::vector<CatalogueFile>& catalogue() {
-  static const std::vector<CatalogueFile> all = [] {
-    constexpr std::string_view heading = "[[learner]]\n";
-    std::vector<CatalogueFile> files;
-    for (const EmbeddedFile& file : std::span(catalogue_files.files, catalogue_files.count)) {
-      const std::string_view text = file.text;
-      files.push_back({std::filesystem::path(file.name).stem().string(),
-                       text.substr(text.find(heading) + heading.size()),
-                       read_toml(text, std::string("catalogue/") + file.name)});
-    }
-    return files;
-  }();
+  static const std::vector<CatalogueFile> all = files_in("");
   return all;
+}
+
+const CatalogueFile& as_released(const CatalogueFile& file, Release release) {
+  if (release == Release::today) return file;
+  static const std::vector<CatalogueFile> replaced = files_in("1.1");
+  const auto earlier = std::ranges::find(replaced, file.name, &CatalogueFile::name);
+  return earlier == replaced.end() ? file : *earlier;
 }
 
 std::vector<std::string> catalogue_parameters_of(const Node& learner) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/study/node.hpp"
+#include "host/support/release.hpp"
 
 namespace cabsim {
 
@@ -16,6 +17,9 @@ struct CatalogueFile {
 };
 
 const std::vector<CatalogueFile>& catalogue();
+
+/// The learner with the text that it had then. A text that changes moves to that release's folder.
+const CatalogueFile& as_released(const CatalogueFile& file, Release release);
 
 /// The names of the parameters that a learner's table has from the catalogue.
 std::vector<std::string> catalogue_parameters_of(const Node& learner);

@@ -111,6 +111,8 @@ inline const Key& loss_parameters = declare("parameters", environment, text, {.h
 
 /// Set where the optimum is another than version 1.0 found, so that their shards are never mixed.
 inline const Key& corrected_optimum = declare("corrected_optimum", derived, text);
+/// Likewise where the centered estimator starts otherwise than in version 1.1.
+inline const Key& corrected_estimator = declare("corrected_estimator", derived, text);
 
 inline const Key& tune = declare("tune", learner, list, {.keeps_case = true});
 /// Marks the cells on whose seeds a tuned learner's values are chosen.

@@ -63,6 +63,7 @@ std::string fixed_choices(const math::Recipe& recipe) {
   CABSIM_FIX(noisy);
   CABSIM_FIX(smooth);
   CABSIM_FIX(centered);
+  CABSIM_FIX(starts_centered);
   CABSIM_FIX(adaptive);
   CABSIM_FIX(decays);
   CABSIM_FIX(cap_follows_delta);

@@ -71,7 +71,7 @@ TEST(Optima, OfSeparableDataAreReplacedAndSaidSo) {
     const Optimum optimum = solve_optimum(*data, LossKind::logistic, {});
     EXPECT_THAT(optimum.substitute, HasSubstr("no finite optimum"));
     EXPECT_LT(optimum.gap, 1e-6);
-    const Optimum capped = solve_optimum(*data, LossKind::logistic, {}, {.as_version_1 = true});
+    const Optimum capped = solve_optimum(*data, LossKind::logistic, {}, {.release = Release::v1_0});
     EXPECT_LE(Domain{}.gauge(capped.point), 100 / data->lipschitz);
     EXPECT_LT(capped.gap, 1e-7);
   }

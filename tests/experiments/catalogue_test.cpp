@@ -155,5 +155,23 @@ TEST(Catalogue, RefusesWhatALearnerCannotMeet) {
     EXPECT_THAT(refusal_of(study_with(overrides)), HasSubstr(cause)) << overrides;
 }
 
+TEST(LongCatalogue, SpsaClosesInOnATargetAtTheBoundary) {
+  // A fixed margin of a tenth of the radius would cost 100,000.
+  const Results results =
+      results_of(study_with("algorithm=spsa; dimension=4; target_norm=1; horizon=1e6; seeds=32"));
+  EXPECT_NEAR(mean_of(results, "target"), 37'251, 50);
+}
+
+TEST(Catalogue, LearnersThatSubtractAnEarlierLossIgnoreAnOffset) {
+  for (const std::string learner :
+       {"algorithm=residual", "algorithm=spsa", "algorithm=flaxman; estimator=centered"}) {
+    const Results results =
+        results_of(study_with(
+            learner + "; loss=formula; formula='norm(w - p) + offset'; lipschitz=1; feedback=raw;"
+                      "environment.parameters.offset=[0, 100]; precision=float64; seeds=4"));
+    EXPECT_NEAR(mean_of(results, "target", 1), mean_of(results, "target", 0), 1e-6) << learner;
+  }
+}
+
 }  // namespace
 }  // namespace cabsim::testing

@@ -70,5 +70,26 @@ TEST_F(Release1_1, SavedLearnersPlayOnThroughLaterSaves) {
   }
 }
 
+TEST_F(LongRelease1_1, ASetOfShardsIsFinishedLikeItsFirstAndNeverMixed) {
+  for (const std::string name : {"baselines"}) {
+    const std::string run = "run " + name + "/study.toml --shard 1/2 --force --out rest";
+    const auto merge = [&] { return merge_shards({folder / name / "shard-0", folder / "rest"}); };
+    ASSERT_EQ(folder.cabsim(run).status, 0);
+    EXPECT_THAT(refusal_of(merge), HasSubstr("run the others again with --like"));
+    EXPECT_THAT(folder.cabsim(run + " --like " + name + "/shard-0").output,
+                HasSubstr("goes on as cabsim 1.1 began it"));
+    expect_as_stored(merge(), name);
+  }
+  const std::string run = "run adaptive/study.toml --shard 1/2 --like baselines";
+  EXPECT_THAT(folder.cabsim(run).output, HasSubstr("there is no shard or checkpoint"));
+  EXPECT_THAT(folder.cabsim(run + "/shard-0").output, HasSubstr("a shard of another study"));
+}
+
+TEST_F(LongRelease1_1, AFinishedShardNeedsNoMoreWork) {
+  EXPECT_THAT(
+      folder.cabsim("run baselines/study.toml --shard 0/2 --resume --out baselines/shard-0").output,
+      HasSubstr("is finished already"));
+}
+
 }  // namespace
 }  // namespace cabsim::testing

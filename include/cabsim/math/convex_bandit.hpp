@@ -50,7 +50,7 @@ struct ConvexBandit {
     if (self.recipe.sees_raw_loss || self.recipe.sees_noise)
       unit_loss = unit_loss + oracle.distortion() / v;
 
-    const Real estimate = gradient_estimate(self, tuning, unit_loss);
+    const Real estimate = gradient_estimate(self, tuning, unit_loss, round);
     if (self.recipe.scale != ScaleKind::fixed) {
       self.learn_scale(surrogate_subgradient(self, tuning, v, estimate, s), tuning.v_max, round);
     }
@@ -61,8 +61,9 @@ struct ConvexBandit {
   /// ĝ is this number times s. The centered estimator subtracts a running mean of earlier rounds.
   template <class Self, class Real>
   static CABSIM_HD Real gradient_estimate(const Self& self, const Tuning<Real>& tuning,
-                                          const Real& unit_loss) {
+                                          const Real& unit_loss, std::uint64_t round) {
     if (!self.recipe.centered) return tuning.estimate_factor * unit_loss;
+    if (self.recipe.starts_centered && round == 1) self.state.baseline = unit_loss;
     const Real surprise = unit_loss - self.state.baseline;
     self.state.baseline = mul_add(surprise, Real(1.0 / 64), self.state.baseline);
     return tuning.estimate_factor * surprise;

@@ -43,6 +43,7 @@ struct Recipe {
   bool noisy = false;
   bool smooth = false;             ///< the surrogate of `convex-smooth`
   bool centered = false;           ///< estimator = "centered"
+  bool starts_centered = false;    ///< its running mean starts at the first value, and not at 0
   bool adaptive = false;           ///< step = "adaptive"
   bool decays = false;             ///< δ follows the round
   bool cap_follows_delta = false;  ///< v_max = δ⁻³
