@@ -1,4 +1,5 @@
-"""Times `cabsim check` on data: reading beside pandas, and the optimum beside liblinear.
+"""Times `cabsim check` on data: reading beside pandas, the optimum beside liblinear, and
+the optimum of a formula beside that of the built-in loss.
 
 Usage: data.py CABSIM [LIBSVM_FILE ...]. Without files it makes two, of the shapes of w8a and rcv1.
 """
@@ -49,6 +50,16 @@ def write_table(file: Path) -> Path:
     return file
 
 
+def write_unscaled(file: Path, rows: int, features: int) -> Path:
+    """Correlated features whose sizes span six decades, and noisy classes."""
+    random = np.random.default_rng(0)
+    numbers = random.normal(size=(rows, features)) + 3 * random.normal(size=(rows, 1))
+    labels = np.sign(numbers @ random.normal(size=features) + 3 * random.normal(size=rows))
+    frame = pd.DataFrame(numbers * np.logspace(-3, 3, features)).add_prefix("f")
+    frame.assign(label=labels).to_csv(file, index=False)
+    return file
+
+
 def command(*words: object) -> Callable[[], object]:
     return lambda: subprocess.run(list(map(str, words)), check=True, capture_output=True)
 
@@ -69,6 +80,20 @@ def compare(what: str, ours: Callable[[], object], peer: str, theirs: Callable[[
     )
 
 
+def compare_formulas(check: tuple[object, ...], file: Path) -> None:
+    on_file = (*check, f"data={file}", "--set")
+    for loss, formula in [
+        ("logistic", "log(1 + exp(-y * dot(w, x)))"),
+        ("hinge", "max(0, 1 - y * dot(w, x))"),
+        ("absolute", "abs(dot(w, x) - y)"),
+        ("hinge", "max(0, 1 - y * dot(w, x)) + 0.001 * dot(w, w)"),
+    ]:
+        written = command(
+            *on_file, "loss=formula", "--set", f"formula={formula}", "--set", "lipschitz=1"
+        )
+        compare(f"{formula} on {file.name}", written, loss, command(*on_file, f"loss={loss}"))
+
+
 def main(cabsim: str, files: list[Path]) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -77,6 +102,8 @@ def main(cabsim: str, files: list[Path]) -> None:
         table = write_table(folder / "table.csv")
         reading = command(*check, f"data={table}", "--set", "optimum=false")
         compare("reading 1,000,000 × 11", reading, "pandas", lambda: pd.read_csv(table))
+        for rows, features in [(569, 30), (5000, 60)]:
+            compare_formulas(check, write_unscaled(folder / f"{rows}x{features}", rows, features))
         for file in files or [
             write_sparse(folder / "like-w8a", 49_749, 300, 12, is_text=False),
             write_sparse(folder / "like-rcv1", 20_242, 47_236, 85, is_text=True),

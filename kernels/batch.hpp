@@ -31,9 +31,11 @@ struct Program {
   [[nodiscard]] std::array<double, math::parameter_count> numbers() const {
     return std::bit_cast<std::array<double, math::parameter_count>>(parameters);
   }
-  /// Programs with equal identities follow equal trajectories.
+  /// Programs with equal identities follow equal trajectories. A NaN would equal anything, and bits
+  /// do not.
   [[nodiscard]] auto identity() const {
-    return std::tuple(plugin, recipe, numbers(), learner.get(), loss.get());
+    const auto bits = std::bit_cast<std::array<std::uint64_t, math::parameter_count>>(parameters);
+    return std::tuple(plugin, recipe, bits, learner.get(), loss.get());
   }
   /// Programs of one kind differ only in their numbers.
   [[nodiscard]] auto kind() const {

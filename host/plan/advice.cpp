@@ -39,6 +39,16 @@ void check_comparators(const Cell& cell, Advice& advice) {
   }
 }
 
+void check_optimum(const Cell& cell, Advice& advice) {
+  const auto optimum = std::ranges::find(cell.comparators, "optimum", &Comparator::name);
+  if (optimum == cell.comparators.end() || !std::isnan(optimum->gap)) return;
+  advice.warn("optimum-gap",
+              "nothing bounds how far the optimum's loss lies above the least, so the regret "
+              "against it may be too low. "
+              "That needs a loss that is convex and finite, and that does not follow t over many "
+              "rounds. Give a point of your own in `points`");
+}
+
 void check_floor(const Cell& cell, Advice& advice) {
   const double cost = cell.facts.number(keys::v_min) * cell.environment.lipschitz *
                       static_cast<double>(cell.horizon);
@@ -55,6 +65,7 @@ void check_cell(Advice advice) {
   const Cell& cell = advice.cell;
   if (cell.learner.entry->advise != nullptr) cell.learner.entry->advise(cell, advice);
   check_comparators(cell, advice);
+  check_optimum(cell, advice);
   check_floor(cell, advice);
   if (cell.environment.is_linear && !cell.learner.domain.bounded()) {
     advice.warn(

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "cabsim/plugin.hpp"
@@ -73,12 +74,22 @@ struct LearnerSpec {
   std::function<formula::Bound(double)> with_floor;
 };
 
+struct FixedPoint {
+  double norm = 0;
+  std::vector<double> direction;
+  double gap = absent;  ///< as an Optimum's
+};
+
+/// The comparators `optimum` of a run that has begun, by cell.
+using StoredOptima = std::map<std::size_t, FixedPoint>;
+
 struct Comparator {
   std::string name;
   double norm = 0;
   std::int64_t direction = -1;  ///< indexes the plan's directions
   double gauge = 0;             ///< the scale at which the learner would play this point
   bool in_domain = true;
+  double gap = absent;  ///< of `optimum`: how far above the least mean loss it may be, if known
   /// Simulated if there is a program. Otherwise the loss in a round is known: with e, and with −e.
   std::optional<Program> program;
   std::array<double, 2> round_loss{};

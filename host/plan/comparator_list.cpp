@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "host/plan/formula_loss.hpp"
+#include "host/plan/formula_optimum.hpp"
 #include "host/plan/losses.hpp"
 #include "host/support/hash.hpp"
 #include "host/support/long_work.hpp"
@@ -13,21 +13,26 @@
 namespace cabsim {
 namespace {
 
+bool is_written(const Cell& cell) { return cell.environment.entry->optimum == formula_optimum; }
+
+/// Of all that an optimum depends on.
 std::string digest_of_optimum(const Cell& cell) {
   const EnvironmentSpec& environment = cell.environment;
   const Domain& domain = cell.learner.domain;
   const OptimumRules rules = optimum_rules(cell);
-  const bool is_written = environment.entry->optimum == formula_optimum;
   Hasher hasher;
-  hasher.add_field(
-      fmt::format("{} {} {} {} {} {} {} {}", environment.loss, cell.facts.text(keys::loss_source),
-                  cell.facts.text(keys::normalize), static_cast<int>(domain.shape), domain.radius,
-                  rules.rounds_in_sequence, static_cast<int>(rules.release),
-                  is_written && environment.program.loss->code->follows_time() ? cell.horizon : 0));
+  hasher.add_field(fmt::format("{} {} {} {} {} {} {}", environment.loss,
+                               environment.data->fingerprint, cell.facts.text(keys::normalize),
+                               static_cast<int>(domain.shape), domain.radius,
+                               rules.rounds_in_sequence, static_cast<int>(rules.release)));
   hasher.add_numbers(domain.semi_axes);
-  // They may be formulas of T.
-  for (const NamedNumber& parameter : environment.parameters)
-    hasher.add_field(fmt::format("{}", parameter.value));
+  if (!is_written(cell)) return hasher.digest();
+  // Whatever the text reads, be it T or a parameter, is in its instructions or its constants.
+  const formula::Bound& loss = *environment.program.loss;
+  hasher.add_field(digest_of(*loss.code));
+  hasher.add_numbers(loss.constants);
+  if (loss.code->follows_time())
+    hasher.add_field(fmt::format("{} {}", cell.horizon, environment.sequential));
   return hasher.digest();
 }
 
@@ -35,14 +40,15 @@ std::string note_on_optimum(const Cell& cell, const Optimum& found) {
   const Domain& domain = cell.learner.domain;
   const std::uint64_t rounds = optimum_rules(cell).rounds_in_sequence;
   return fmt::format(
-      "optimum of {} on {} ({}{}): mean loss {:.6f} at norm {:.6g}, {}{}", cell.environment.loss,
+      "optimum of {} on {} ({}{}): mean loss {:.6f} at norm {:.6g}, {}{}{}", cell.environment.loss,
       printable(cell.facts.text(keys::data)),
       domain.bounded() ? fmt::format("{} of radius {:g}", domain.name, domain.radius) : domain.name,
       rounds == 0 ? "" : ", over the rows of " + count_of(rounds, "round"), found.mean_loss,
       Domain{}.gauge(found.point),
-      std::isnan(found.gap) ? "where a quasi-Newton search stopped gaining"
+      std::isnan(found.gap) ? "at an unknown distance from the least"
                             : fmt::format("within {:.1e} of the least", found.gap),
-      found.substitute.empty() ? "" : ". " + found.substitute);
+      found.substitute.empty() ? "" : ". " + found.substitute,
+      found.has_ties ? ". There are many optima, and this one has the least norm" : "");
 }
 
 }  // namespace
@@ -52,7 +58,7 @@ std::size_t ComparatorReader::most_per_cell() const {
          listed(table_.find(keys::points.name)).size();
 }
 
-std::vector<Comparator> ComparatorReader::read(Cell& cell) {
+std::vector<Comparator> ComparatorReader::read(Cell& cell, std::size_t index) {
   const EnvironmentSpec& environment = cell.environment;
   std::vector<Comparator> all{{.name = "origin"}};
   std::vector<double> along;
@@ -63,10 +69,10 @@ std::vector<Comparator> ComparatorReader::read(Cell& cell) {
       all.push_back(fixed_point(cell, "moving_target", environment.target_norm, along, true));
   } else if (const Node* wanted = table_.find(keys::optimum.name);
              wanted == nullptr || wanted->as_flag()) {
-    along = optimum(cell).point;
-    const double norm = normalize_vector(along);
-    all.push_back(fixed_point(cell, "optimum", norm, along));
-    if (norm == 0) along.clear();
+    FixedPoint best = optimum(cell, index);
+    all.push_back(fixed_point(cell, "optimum", best.norm, best.direction));
+    all.back().gap = best.gap;
+    if (best.norm > 0) along = std::move(best.direction);
   }
   (environment.data ? saw_data_ : saw_target_) = true;
   if (environment.is_linear && cell.learner.domain.bounded()) all.push_back(hindsight(cell));
@@ -157,9 +163,15 @@ Comparator ComparatorReader::hindsight(const Cell& cell) {
       .name = "hindsight", .norm = absent, .gauge = cell.learner.domain.radius, .program = program};
 }
 
-const Optimum& ComparatorReader::optimum(Cell& cell) {
+FixedPoint ComparatorReader::optimum(Cell& cell, std::size_t index) {
   const EnvironmentSpec& environment = cell.environment;
   const OptimumRules rules = optimum_rules(cell);
+  if (rules.rounds_in_sequence > 0) cell.facts.set(keys::corrected_optimum, "yes");
+  // Stored tallies are of the point that an earlier release's search stopped at.
+  if (const auto stored = stored_.find(index);
+      stored != stored_.end() && is_written(cell) &&
+      (stored->second.norm == 0 || std::ssize(stored->second.direction) == environment.dimension))
+    return stored->second;
   const auto [entry, is_new] = optima_.try_emplace(digest_of_optimum(cell));
   Optimum& found = entry->second;
   const auto known = known_.find(entry->first);
@@ -169,15 +181,14 @@ const Optimum& ComparatorReader::optimum(Cell& cell) {
     const LongWork work(fmt::format("finding the optimum of {} on {}", environment.loss,
                                     printable(cell.facts.text(keys::data))),
                         "optimum = false under [comparators] skips this");
-    found = environment.entry->optimum != nullptr
-                ? environment.entry->optimum(cell)
-                : solve_optimum(*environment.data, environment.program.recipe.loss,
-                                cell.learner.domain, rules);
+    found = environment.entry->optimum(cell);
   }
   if (is_new) notes_.push_back(note_on_optimum(cell, found));
-  if (found.is_corrected || rules.rounds_in_sequence > 0)
-    cell.facts.set(keys::corrected_optimum, "yes");
-  return found;
+  if (found.is_corrected) cell.facts.set(keys::corrected_optimum, "yes");
+  if (found.is_revised) cell.facts.set(keys::corrected_optimum, "after 1.1");
+  FixedPoint best{.direction = found.point, .gap = found.gap};
+  best.norm = normalize_vector(best.direction);
+  return best;
 }
 
 }  // namespace cabsim

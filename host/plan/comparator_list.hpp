@@ -15,12 +15,12 @@ void add_lossless_comparator(Cell& cell);
 class ComparatorReader {
  public:
   ComparatorReader(const Node& table, VectorPool& constants, std::vector<std::string>& notes,
-                   const Optima& known)
-      : table_(table), constants_(constants), notes_(notes), known_(known) {}
+                   const Optima& known, const StoredOptima& stored)
+      : table_(table), constants_(constants), notes_(notes), known_(known), stored_(stored) {}
 
   /// An upper bound on a cell's comparators.
   [[nodiscard]] std::size_t most_per_cell() const;
-  std::vector<Comparator> read(Cell& cell);
+  std::vector<Comparator> read(Cell& cell, std::size_t index);
   /// Refuses `optimum` if no cell had a data file, and `moving_target` if all had.
   void finish() const;
 
@@ -34,12 +34,13 @@ class ComparatorReader {
                          const std::vector<double>& direction, bool follows_flips = false);
   [[nodiscard]] bool moves_target() const;
   Comparator hindsight(const Cell& cell);
-  const Optimum& optimum(Cell& cell);
+  FixedPoint optimum(Cell& cell, std::size_t index);
 
   const Node& table_;
   VectorPool& constants_;
   std::vector<std::string>& notes_;
   const Optima& known_;
+  const StoredOptima& stored_;
   VectorPool directions_;
   bool saw_data_ = false;
   bool saw_target_ = false;

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "host/solver/quasi_newton.hpp"
 #include "host/support/long_work.hpp"
 
 namespace cabsim {
@@ -139,39 +138,6 @@ std::optional<double> known_formula_loss(const EnvironmentSpec& spec, double nor
   const double loss = spec.lipschitz * evaluator.value(scaled_by(direction, norm));
   // A run traces a NaN to its line.
   return std::isfinite(loss) ? std::optional(loss) : std::nullopt;
-}
-
-Optimum formula_optimum(const Cell& cell) {
-  const EnvironmentSpec& spec = cell.environment;
-  const std::size_t rows = spec.data->row_count();
-  const std::uint64_t rounds = spec.sequential ? cell.horizon : rows;
-  // The search is in float64, and must see kinks as sharply as that allows.
-  EnvironmentSpec sharp = spec;
-  sharp.precision = Precision::float64;
-  const formula::Bound loss = spec.compile(sharp, false).bound;
-  formula::LossEvaluator evaluator(loss, spec.dimension);
-  const auto mean_loss = [&](std::span<const double> w, std::span<double> slope) {
-    double total = 0;
-    std::ranges::fill(slope, 0);
-    for (std::size_t row = 0; row < std::min<std::uint64_t>(rows, rounds); ++row) {
-      const std::uint64_t plays = rounds / rows + (row < rounds % rows ? 1 : 0);
-      const double weight =
-          spec.lipschitz * static_cast<double>(plays) / static_cast<double>(rounds);
-      choose_row(evaluator, *spec.data, row);
-      evaluator.set_time(
-          1 + (rounds < rows ? row : cell.horizon / rows * row + cell.horizon % rows * row / rows));
-      total += weight * evaluator.value(w);
-      const auto part = evaluator.subgradient(w);
-      for (std::size_t i = 0; i < slope.size(); ++i) slope[i] += weight * part[i];
-    }
-    return total;
-  };
-  Optimum optimum = minimize_convex(mean_loss, spec.dimension, cell.learner.domain);
-  if (spec.program.loss->code->follows_time()) {
-    optimum.substitute += optimum.substitute.empty() ? "" : ". ";
-    optimum.substitute += "The loss follows t, so the rows were spread evenly over the horizon";
-  }
-  return optimum;
 }
 
 }  // namespace cabsim

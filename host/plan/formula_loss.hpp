@@ -13,7 +13,6 @@ std::vector<double> bind_formula(LossDraft& draft, const formula::LossText& text
 void describe_formula(LossDraft& draft);
 std::optional<double> known_formula_loss(const EnvironmentSpec& spec, double norm,
                                          const std::vector<double>& direction, double sign);
-Optimum formula_optimum(const Cell& cell);
 
 /// Shows the evaluator this row of the data, and its label.
 void choose_row(formula::LossEvaluator& evaluator, const Dataset& data, std::size_t row);

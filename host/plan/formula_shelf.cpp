@@ -11,7 +11,7 @@ namespace cabsim {
 namespace {
 
 std::vector<int> words_of(const formula::Code& code) {
-  std::vector<int> words;
+  std::vector<int> words{code.probes ? 1 : 0};
   for (const math::Extent& area : code.layout.areas)
     words.insert(words.end(), {area.numbers, area.vectors});
   for (const auto& section : code.sections) {
@@ -103,6 +103,13 @@ std::string digest_of(const FormulaShelf::Scripts& scripts,
   for (const formula::Parameter& one : parameters)
     by_name[one.name] = one.script ? one.script->source.text : fmt::format("{}", one.number);
   for (const auto& [name, text] : by_name) hasher.add_field(name + "=" + text);
+  return hasher.digest();
+}
+
+std::string digest_of(const formula::Code& code) {
+  const std::vector<int> words = words_of(code);
+  Hasher hasher;
+  hasher.add_numbers(std::vector<double>(words.begin(), words.end()));
   return hasher.digest();
 }
 

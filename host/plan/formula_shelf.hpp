@@ -44,6 +44,8 @@ class FormulaShelf {
 std::string digest_of(const FormulaShelf::Scripts& scripts,
                       const std::vector<formula::Parameter>& parameters);
 
+std::string digest_of(const formula::Code& code);
+
 std::vector<NamedNumber> named_values(const std::vector<formula::Parameter>& parameters,
                                       const std::vector<double>& values);
 

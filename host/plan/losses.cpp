@@ -5,8 +5,10 @@
 #include <numbers>
 
 #include "host/plan/formula_loss.hpp"
+#include "host/plan/formula_optimum.hpp"
 #include "host/plan/loss_trial.hpp"
 #include "host/plan/shipped_losses.hpp"
+#include "host/solver/linear_optimum.hpp"
 
 namespace cabsim {
 namespace {
@@ -135,6 +137,15 @@ void describe_hinge(LossDraft& draft) {
   draft.spec.at_origin = 1;
 }
 
+template <Fit Kind>
+Optimum optimum_of(const Cell& cell) {
+  return solve_optimum(*cell.environment.data, Kind, cell.learner.domain, optimum_rules(cell));
+}
+
+Optimum linear_optimum(const Cell& cell) {
+  return solve_linear(*cell.environment.data, cell.learner.domain, optimum_rules(cell));
+}
+
 void describe_plugin(LossDraft& draft) {
   EnvironmentSpec& spec = draft.spec;
   const Plugin& plugin = *spec.plugin;
@@ -176,19 +187,22 @@ const std::vector<LossEntry>& loss_registry() {
        .data = Data::optional,
        .needs_labels = [](LossDraft& /*draft*/) { return false; },
        .describe = describe_linear,
-       .known_loss = known_linear},
+       .known_loss = known_linear,
+       .optimum = linear_optimum},
       {.name = "logistic",
        .summary = "ln(1 + exp(−y⟨w, x⟩)), smooth",
        .needs = "data of two classes",
        .usual_keys = "data = \"train.csv\"\n",
        .data = Data::required,
-       .describe = describe_logistic},
+       .describe = describe_logistic,
+       .optimum = optimum_of<Fit::logistic>},
       {.name = "hinge",
        .summary = "max(0, 1 − y⟨w, x⟩)",
        .needs = "data of two classes",
        .usual_keys = "data = \"train.csv\"\n",
        .data = Data::required,
-       .describe = describe_hinge},
+       .describe = describe_hinge,
+       .optimum = optimum_of<Fit::hinge>},
       {.name = "quadratic",
        .summary = "½·Σ aᵢ(wᵢ − pᵢ)², smooth and strongly convex",
        .needs = "dimension; reach or a radius",
@@ -202,7 +216,7 @@ const std::vector<LossEntry>& loss_registry() {
        .data = Data::required,
        .rows = RowForm::numbers,
        .describe = describe_squared,
-       .optimum = squared_optimum},
+       .optimum = optimum_of<Fit::squared>},
       {.name = "absolute",
        .summary = "|⟨w, x⟩ − y|",
        .needs = "data with numeric labels",
@@ -210,7 +224,7 @@ const std::vector<LossEntry>& loss_registry() {
        .data = Data::required,
        .rows = RowForm::numbers,
        .describe = describe_absolute,
-       .optimum = absolute_optimum},
+       .optimum = optimum_of<Fit::absolute>},
       {.name = "formula",
        .summary = "your own",
        .needs = "formula, lipschitz; dimension or data",

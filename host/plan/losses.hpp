@@ -37,7 +37,7 @@ struct LossEntry {
   /// unknown to the host.
   std::optional<double> (*known_loss)(const EnvironmentSpec& spec, double norm,
                                       const std::vector<double>& direction, double sign) = nullptr;
-  /// The best fixed point on the data. Null: the solver knows the loss by its kind.
+  /// The best fixed point on the data.
   Optimum (*optimum)(const Cell& cell) = nullptr;
   /// Gives the warnings that are this loss's own.
   void (*advise)(const Cell& cell, Advice& advice) = nullptr;

@@ -21,6 +21,7 @@ bool is_taken(const std::string& name) {
                                               "q95",
                                               "capped_seeds",
                                               "outside_plays",
+                                              "optimum_gap",
                                               "tuned",
                                               "chosen",
                                               "reported_cell",

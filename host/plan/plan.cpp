@@ -31,7 +31,7 @@ class Planner {
     read_top();
     collect_learner_parameters();
     ComparatorReader comparators(*root_.find("comparators"), constants_, plan_.notes,
-                                 options_.known_optima);
+                                 options_.known_optima, options_.stored_optima);
     refuse_if_too_large(comparators.most_per_cell());
     EnvironmentReader environments(plan_.study, root_,
                                    {.precision = plan_.precision, .release = options_.release},
@@ -40,7 +40,8 @@ class Planner {
     report_idle_keys();
     for (Cell& cell : plan_.cells) {
       LongWork::pulse();
-      cell.comparators = comparators.read(cell);
+      cell.comparators =
+          comparators.read(cell, static_cast<std::size_t>(&cell - plan_.cells.data()));
       add_lossless_comparator(cell);
     }
     comparators.finish();

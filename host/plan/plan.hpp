@@ -28,6 +28,7 @@ struct Plan {
 struct PlanOptions {
   Release release = Release::today;
   Optima known_optima;
+  StoredOptima stored_optima;
 };
 
 /// Throws InputError.

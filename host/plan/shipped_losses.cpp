@@ -89,14 +89,4 @@ void describe_absolute(LossDraft& draft) {
       [](double y) { return y == 0 ? 0 : std::copysign(1.0, y); });
 }
 
-Optimum squared_optimum(const Cell& cell) {
-  return solve_regression(*cell.environment.data, Fit::squared, cell.learner.domain,
-                          optimum_rules(cell));
-}
-
-Optimum absolute_optimum(const Cell& cell) {
-  return solve_regression(*cell.environment.data, Fit::absolute, cell.learner.domain,
-                          optimum_rules(cell));
-}
-
 }  // namespace cabsim

@@ -9,7 +9,4 @@ void describe_quadratic(LossDraft& draft);
 void describe_squared(LossDraft& draft);
 void describe_absolute(LossDraft& draft);
 
-Optimum squared_optimum(const Cell& cell);
-Optimum absolute_optimum(const Cell& cell);
-
 }  // namespace cabsim

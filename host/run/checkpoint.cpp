@@ -58,7 +58,8 @@ inline void transfer(Archive& archive, Candidacy& candidacy) {
 }
 
 inline void transfer(Archive& archive, Optimum& optimum) {
-  archive(optimum.point, optimum.mean_loss, optimum.gap, optimum.substitute, optimum.is_corrected);
+  archive(optimum.point, optimum.mean_loss, optimum.gap, optimum.substitute, optimum.is_corrected,
+          optimum.is_revised, optimum.has_ties);
 }
 
 inline void transfer(Archive& archive, CellOutline& cell) {
@@ -78,7 +79,7 @@ namespace {
 
 constexpr Seal checkpoint_seal{"CABSIMCK", 3, "checkpoint",
                                "restore a copy, or start afresh with --force and no --resume"};
-constexpr Seal optima_seal{"CABSIMOP", 1, "file of optima", "remove it"};
+constexpr Seal optima_seal{"CABSIMOP", 2, "file of optima", "remove it"};
 constexpr Seal shard_seal{"CABSIMSH", 4, "shard", "run that shard again with --force"};
 
 /// What a shard of this version has after all that version 1 has.
@@ -126,6 +127,19 @@ std::pair<Identity, Outline> read_opening(Archive& archive, std::uint32_t versio
     each_later_field(version == 2 ? 3 : 4, outline.cells, std::ref(archive));
   }
   return {std::move(identity), std::move(outline)};
+}
+
+StoredOptima optima_in(const Results& results) {
+  const Table& rows = results.summary;
+  StoredOptima optima;
+  for (std::size_t row = 0; row < rows.rows(); ++row) {
+    if (rows.texts("comparator")[row] != "optimum") continue;
+    FixedPoint& point = optima[static_cast<std::size_t>(rows.integers("cell")[row])];
+    point.norm = rows.reals("comparator_norm")[row];
+    if (const std::int64_t number = rows.integers("comparator_direction")[row]; number >= 0)
+      point.direction = results.directions.at(static_cast<std::size_t>(number));
+  }
+  return optima;
 }
 
 }  // namespace
@@ -208,10 +222,12 @@ std::optional<BegunWork> work_begun_in(const std::filesystem::path& folder) {
   if (const auto file = folder / files::checkpoint; is_present(file)) {
     const std::string bytes = read_file(file, SIZE_MAX);
     Archive archive(unseal(checkpoint_seal, bytes, file.string()), file.string());
-    return BegunWork{read_opening(archive, version_of(checkpoint_seal, bytes)).first.fingerprint};
+    const auto [identity, outline] = read_opening(archive, version_of(checkpoint_seal, bytes));
+    return BegunWork{identity.fingerprint, optima_in(outline.results)};
   }
   if (!is_present(folder / files::shard)) return std::nullopt;
-  return BegunWork{read_shard(folder / files::shard).identity.fingerprint};
+  const ShardFile shard = read_shard(folder / files::shard);
+  return BegunWork{shard.identity.fingerprint, optima_in(shard.outline.results)};
 }
 
 std::string encode_optima(const Optima& optima) {
@@ -226,6 +242,7 @@ Optima read_optima(const std::filesystem::path& file) {
     const std::string bytes = read_file(file, SIZE_MAX);
     Archive archive(unseal(optima_seal, bytes, file.string()), file.string());
     Optima optima;
+    if (version_of(optima_seal, bytes) < optima_seal.version) return optima;
     std::uint64_t count = 0;
     archive(count);
     for (std::string digest; count > 0; --count) {

@@ -48,12 +48,13 @@ ShardFile read_shard(const std::filesystem::path& file);
 
 struct BegunWork {
   std::string fingerprint;
+  StoredOptima optima;
 };
 
 /// From the folder's checkpoint, or else its shard, if it has either.
 std::optional<BegunWork> work_begun_in(const std::filesystem::path& folder);
 
-/// Optima are only kept to save time, so a file that is missing or damaged gives none.
+/// Optima are only kept to save time, so a file that is missing, damaged or older gives none.
 std::string encode_optima(const Optima& optima);
 Optima read_optima(const std::filesystem::path& file);
 

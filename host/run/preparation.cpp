@@ -25,7 +25,8 @@ Warning warning_of_release(Release release) {
 std::optional<Plan> earlier_plan(const Study& study, const BegunWork& begun, const Optima& known) {
   for (const Release release : {Release::v1_1, Release::v1_0}) {
     try {
-      Plan plan = make_plan(study, {.release = release, .known_optima = known});
+      Plan plan = make_plan(
+          study, {.release = release, .known_optima = known, .stored_optima = begun.optima});
       if (plan.fingerprint != begun.fingerprint) continue;
       plan.warnings.push_back(warning_of_release(release));
       return plan;

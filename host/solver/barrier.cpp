@@ -7,39 +7,18 @@
 #include <array>
 #include <utility>
 
-#include "cabsim/math/domains.hpp"
+#include "host/solver/conjugate_gradients.hpp"
+#include "host/solver/geometry.hpp"
 #include "host/support/long_work.hpp"
 
 namespace cabsim {
-namespace {
-
-/// Conjugate gradients with a diagonal preconditioner. A rough step serves Newton's method as well.
-template <class Multiply>
-Eigen::VectorXd solve_iteratively(Multiply multiply, const Eigen::VectorXd& diagonal,
-                                  Eigen::VectorXd residual) {
-  Eigen::VectorXd solution = Eigen::VectorXd::Zero(residual.size());
-  Eigen::VectorXd direction = residual.cwiseQuotient(diagonal);
-  double size = residual.dot(direction);
-  const double enough = 1e-2 * size;
-  for (int i = 0; i < 250 && size > enough; ++i) {
-    const Eigen::VectorXd image = multiply(direction);
-    const double length = size / direction.dot(image);
-    solution += length * direction;
-    residual -= length * image;
-    const double previous = std::exchange(size, residual.dot(residual.cwiseQuotient(diagonal)));
-    direction = residual.cwiseQuotient(diagonal) + size / previous * direction;
-  }
-  return solution;
-}
-
-double logistic_loss(double margin) {
-  return std::max(-margin, 0.0) + std::log1p(0.5 * std::expm1(-std::abs(margin)));
-}
-
-}  // namespace
 
 Eigen::VectorXd BarrierProblem::margins(const Vector& u) const {
   return examples_.margins(u.cwiseProduct(scale_));
+}
+
+Eigen::VectorXd BarrierProblem::kinks() const {
+  return fit_ == Fit::hinge ? Vector::Ones(examples_.shares().size()) : labels_;
 }
 
 Eigen::VectorXd BarrierProblem::mean_example(const Vector& weights) const {
@@ -48,14 +27,8 @@ Eigen::VectorXd BarrierProblem::mean_example(const Vector& weights) const {
 
 double BarrierProblem::mean_loss(const Vector& u) const {
   Vector all = margins(u);
-  for (Eigen::Index i = 0; i < all.size(); ++i) {
-    switch (fit_) {
-      case Fit::logistic: all[i] = logistic_loss(all[i]); break;
-      case Fit::hinge: all[i] = -std::min(all[i], 1.0); break;
-      case Fit::squared: all[i] *= all[i] / 2 - labels_[i]; break;
-      case Fit::absolute: all[i] = std::abs(all[i] - labels_[i]) - std::abs(labels_[i]); break;
-    }
-  }
+  for (Eigen::Index i = 0; i < all.size(); ++i)
+    all[i] = shifted_loss(fit_, all[i], labels_.size() > 0 ? labels_[i] : 1);
   return all.dot(examples_.shares());
 }
 
@@ -84,7 +57,7 @@ BarrierProblem::Expansion BarrierProblem::losses(const Vector& all, double weigh
       result.diagonal[i] = weight / (4 * q * (weight + q));
     } else {
       const double decay = std::exp(-std::abs(all[i]));
-      values[i] = logistic_loss(all[i]);
+      values[i] = shifted_loss(Fit::logistic, all[i], 1);
       result.gradient[i] = -(all[i] > 0 ? decay : 1) / (1 + decay);
       result.diagonal[i] = decay / ((1 + decay) * (1 + decay));
     }
@@ -130,24 +103,33 @@ BarrierProblem::Expansion BarrierProblem::barrier(const Vector& u, double weight
           weight / slack * result.diagonal, std::sqrt(weight) / slack * result.gradient};
 }
 
+BarrierProblem::Expansion BarrierProblem::restraint(const Vector& u, double weight) const {
+  Expansion result = barrier(u, weight);
+  result.value += ridge_ / 2 * u.squaredNorm();
+  result.gradient += ridge_ * u;
+  result.diagonal.array() += ridge_;
+  return result;
+}
+
 std::pair<Eigen::VectorXd, double> BarrierProblem::newton_step(const Vector& u,
                                                                const Expansion& loss,
                                                                double weight) const {
-  const Expansion wall = barrier(u, weight);
+  const Expansion wall = restraint(u, weight);
   const Vector descent = -mean_example(loss.gradient) - wall.gradient;
   const Vector bends = loss.diagonal.cwiseProduct(examples_.shares());
   const Vector curvature = examples_.square_sum(bends).cwiseProduct(scale_).cwiseProduct(scale_);
   // The ridge keeps the step finite along features that are 0, or that repeat others.
   const Vector diagonal = wall.diagonal + 1e-13 * curvature + Vector::Constant(u.size(), 1e-200);
   Vector step;
-  if (is_wide()) {
+  if (examples_.is_wide()) {
     const auto multiply = [&](const Vector& x) -> Vector {
       return examples_.outer_sum_times(bends, x.cwiseProduct(scale_)).cwiseProduct(scale_) +
              diagonal.cwiseProduct(x) + wall.outer.dot(x) * wall.outer;
     };
     // With the mean curvature mixed in, rare features do not get vast steps.
     step = solve_iteratively(
-        multiply, diagonal + curvature + Vector::Constant(u.size(), curvature.mean()), descent);
+        multiply, diagonal + curvature + Vector::Constant(u.size(), curvature.mean()), descent,
+        {.shrinkage = 1e-2, .most_steps = 250});  // a rough step serves as well
   } else {
     Eigen::MatrixXd hessian =
         scale_.asDiagonal() * examples_.outer_sum(bends) * scale_.asDiagonal();
@@ -167,11 +149,11 @@ double BarrierProblem::minimize(Vector& u, double weight, double tolerance) cons
     const auto [step, slope] = newton_step(u, loss, weight);
     change = margins(step);
     if (!(-slope > tolerance)) break;
-    const double now = barrier(u, weight).value + loss.value;
+    const double now = restraint(u, weight).value + loss.value;
     const double rounding = 1e-15 * (1 + std::abs(now));
     double length = 1;
     while (length > 1e-14) {
-      const double wall = barrier(u + length * step, weight).value;
+      const double wall = restraint(u + length * step, weight).value;
       if (std::isfinite(wall)) loss = losses(all + length * change, weight);
       if (wall + loss.value <= now + 0.25 * length * slope + rounding) break;
       length /= 2;
@@ -183,12 +165,6 @@ double BarrierProblem::minimize(Vector& u, double weight, double tolerance) cons
     LongWork::reached(fmt::format("the last step gained {:.1e}", -slope * length / 2));
   }
   return change.cwiseAbs().maxCoeff();
-}
-
-double BarrierProblem::reach(const Vector& gradient) const {
-  return domain_.radius *
-         math::support(math::LoopSpace<double>{{}, static_cast<int>(gradient.size())},
-                       domain_.shape, domain_.semi_axes.data(), gradient.data());
 }
 
 bool BarrierProblem::descend(Vector& u, double aim) const {
@@ -207,7 +183,7 @@ bool BarrierProblem::descend(Vector& u, double aim) const {
   double least_gap = HUGE_VAL;
   // It goes on while the gap halves in each 100 steps.
   for (std::size_t turn = 0, last_turn = 100; turn < last_turn; ++turn) {
-    const double gap = reach(gradient) + gradient.dot(u);
+    const double gap = support_of(domain_, gradient) + gradient.dot(u);
     if (gap <= aim) return true;
     if (gap < least_gap / 2) std::tie(least_gap, last_turn) = std::pair(gap, turn + 100);
     LongWork::reached(fmt::format("within {:.1e} of the least", least_gap));
@@ -237,7 +213,7 @@ double BarrierProblem::gap(const Vector& u, double weight) const {
   if (fit_ == Fit::absolute)
     above_lines =
         mean_loss(u) + (labels_.cwiseAbs() + slopes.cwiseProduct(labels_)).dot(examples_.shares());
-  return std::max(0.0, reach(gradient) + above_lines);
+  return std::max(0.0, support_of(domain_, gradient) + above_lines);
 }
 
 }  // namespace cabsim

@@ -23,6 +23,13 @@ class BarrierProblem {
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] const Vector& scale() const { return scale_; }
 
+  /// The same problem, plus ridge·‖u‖²/2.
+  [[nodiscard]] BarrierProblem with_ridge(double ridge) const {
+    BarrierProblem changed = *this;
+    changed.ridge_ = ridge;
+    return changed;
+  }
+
   /// Moves `u` to the minimum. Returns the largest change in a margin that a further step asks for.
   double minimize(Vector& u, double weight, double tolerance) const;
 
@@ -31,9 +38,9 @@ class BarrierProblem {
   bool descend(Vector& u, double aim) const;
 
   [[nodiscard]] bool is_smooth() const { return fit_ == Fit::logistic || fit_ == Fit::squared; }
-  /// Whether steps come from conjugate gradients, as the Hessian is too large to form.
-  [[nodiscard]] bool is_wide() const { return scale_.size() > 512; }
   [[nodiscard]] Vector margins(const Vector& u) const;
+  /// Of a loss that is not smooth: the margin at which each row has its kink.
+  [[nodiscard]] Vector kinks() const;
   [[nodiscard]] double mean_loss(const Vector& u) const;
   /// The duality gap on a bounded domain. Elsewhere, the gain that Newton's method predicts.
   [[nodiscard]] double gap(const Vector& u, double weight) const;
@@ -47,11 +54,11 @@ class BarrierProblem {
     Vector outer;
   };
 
-  /// The most that a plane with this gradient falls within the domain, from the origin.
-  [[nodiscard]] double reach(const Vector& gradient) const;
   [[nodiscard]] Vector mean_example(const Vector& weights) const;
   [[nodiscard]] Expansion losses(const Vector& all, double weight) const;
   [[nodiscard]] Expansion barrier(const Vector& u, double weight) const;
+  /// The barrier and the ridge.
+  [[nodiscard]] Expansion restraint(const Vector& u, double weight) const;
   /// The step, and the slope along it.
   [[nodiscard]] std::pair<Vector, double> newton_step(const Vector& u, const Expansion& loss,
                                                       double weight) const;
@@ -61,6 +68,7 @@ class BarrierProblem {
   Fit fit_;
   Domain domain_;
   Vector labels_;  ///< of a regression
+  double ridge_ = 0;
 };
 
 }  // namespace cabsim

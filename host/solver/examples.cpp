@@ -23,7 +23,7 @@ void add_sparse(const Row<const double>& row, double weight, double* total) {
 
 }  // namespace
 
-Examples::Examples(const Dataset& data, std::uint64_t rounds)
+Examples::Examples(const Dataset& data, std::uint64_t rounds, Features kept)
     : dimension_(static_cast<std::size_t>(data.dimension)),
       values_(data.rows->as<double>()),
       pattern_(data.rows->pattern()) {
@@ -36,7 +36,7 @@ Examples::Examples(const Dataset& data, std::uint64_t rounds)
   shares_ /= static_cast<double>(rounds);
 
   const auto columns = std::span(pattern_).last(pattern_.empty() ? 0 : values_.size());
-  std::vector<std::uint32_t> place(dimension_, pattern_.empty() ? 1 : 0);
+  std::vector<std::uint32_t> place(dimension_, pattern_.empty() || kept == Features::all ? 1 : 0);
   for (const std::uint32_t column : columns) place[column] = 1;
   for (std::size_t i = 0; i < dimension_; ++i) {
     if (place[i] == 0) continue;
@@ -119,6 +119,16 @@ std::vector<double> Examples::with_all_features(const Vector& point) const {
   std::vector<double> all(dimension_);
   for (std::size_t i = 0; i < used_.size(); ++i) all[used_[i]] = point.data()[i];
   return all;
+}
+
+Eigen::VectorXd Examples::own_features(const std::vector<double>& point) const {
+  return Vector::NullaryExpr(
+      features(), [&](Eigen::Index i) { return point[used_[static_cast<std::size_t>(i)]]; });
+}
+
+Eigen::VectorXd Examples::labels_of(const Dataset& data) const {
+  return data.labels ? Vector(Vector::Map(data.labels->as<double>().data(), shares_.size()))
+                     : Vector();
 }
 
 }  // namespace cabsim

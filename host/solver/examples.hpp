@@ -13,10 +13,14 @@ class Examples {
  public:
   using Vector = Eigen::VectorXd;
 
+  enum class Features : std::uint8_t { used, all };
+
   /// With `rounds`, a row counts as often as a pass in sequence of that length plays it.
-  Examples(const Dataset& data, std::uint64_t rounds);
+  Examples(const Dataset& data, std::uint64_t rounds, Features kept = Features::used);
 
   [[nodiscard]] Eigen::Index features() const { return std::ssize(used_); }
+  /// Whether a matrix of features × features is too large to work with.
+  [[nodiscard]] bool is_wide() const { return features() > 512; }
   /// They sum to 1.
   [[nodiscard]] const Vector& shares() const { return shares_; }
 
@@ -36,11 +40,15 @@ class Examples {
   /// The domain's section on which the features that are left out are 0.
   [[nodiscard]] Domain section_of(Domain domain) const;
   [[nodiscard]] std::vector<double> with_all_features(const Vector& point) const;
+  [[nodiscard]] Vector own_features(const std::vector<double>& point) const;
+  /// Those of these rows. Signed rows have none.
+  [[nodiscard]] Vector labels_of(const Dataset& data) const;
 
- private:
   [[nodiscard]] Row<const double> row(Eigen::Index index) const {
     return {values_, pattern_, used_.size(), static_cast<std::size_t>(index)};
   }
+
+ private:
   [[nodiscard]] Eigen::Map<const Eigen::MatrixXd> dense() const {
     return {values_.data(), features(), shares_.size()};
   }

@@ -3,6 +3,8 @@
 #include <numbers>
 
 #include "host/solver/barrier.hpp"
+#include "host/solver/geometry.hpp"
+#include "host/solver/least_norm.hpp"
 
 namespace cabsim {
 namespace {
@@ -15,35 +17,11 @@ Optimum optimum_at(const Examples& examples, const Eigen::VectorXd& point, doubl
   return {examples.with_all_features(point), mean_loss, gap};
 }
 
-/// The point of the domain that is furthest against the mean gradient.
-Optimum solve_linear(const Examples& examples, double lipschitz, const Domain& domain,
-                     const OptimumRules& rules) {
-  const Eigen::VectorXd gradient = examples.sum(examples.shares()) * lipschitz;
-  // Rounding would choose the direction, as on standardized rows.
-  if (rules.release != Release::v1_0 && gradient.norm() > 0 && gradient.norm() < 1e-13 * lipschitz)
-    return {.point = examples.with_all_features(0 * gradient), .is_corrected = true};
-  Eigen::VectorXd point = -gradient;
-  if (domain.shape == math::Shape::box) point = point.cwiseSign();
-  if (domain.shape == math::Shape::l1_ball) {
-    Eigen::Index steepest = 0;
-    gradient.cwiseAbs().maxCoeff(&steepest);
-    point = point[steepest] * Eigen::VectorXd::Unit(point.size(), steepest);
-  }
-  for (std::size_t i = 0; i < domain.semi_axes.size(); ++i) {
-    point[static_cast<Eigen::Index>(i)] *= domain.semi_axes[i] * domain.semi_axes[i];
-  }
-  const double gauge = domain.gauge({point.data(), static_cast<std::size_t>(point.size())});
-  if (gauge > 0) point *= (domain.bounded() ? domain.radius : 1) / gauge;
-  Optimum optimum = optimum_at(examples, point, point.dot(gradient), 0);
-  if (!domain.bounded() && gauge > 0) {
-    optimum.substitute =
-        "A linear loss has no finite optimum, so the best point of the unit ball is used";
-  }
-  return optimum;
-}
-
-/// Follows the barrier's path for w = scale∘u/L, with u in its domain.
-Optimum follow_path(const BarrierProblem& problem, double lipschitz) {
+/// Follows the barrier's path for w = scale∘u/L, with u in its domain. Given `at_origin`,
+/// the loss before the shift, it goes on while the gap is large beside what a close fit leaves of
+/// that.
+Optimum follow_path(const BarrierProblem& problem, double lipschitz,
+                    std::optional<double> at_origin = {}) {
   const Domain& domain = problem.domain();
   const Eigen::VectorXd& scale = problem.scale();
   Eigen::VectorXd u = Eigen::VectorXd::Zero(scale.size());
@@ -56,14 +34,23 @@ Optimum follow_path(const BarrierProblem& problem, double lipschitz) {
     u.setZero();
   }
   double floor = -1;  // the best lower bound so far: rounding spoils those of the last stages
-  for (int stage = 1; stage <= 11 && problem.mean_loss(u) - floor > aim; ++stage) {
+  double mean_loss = 0;
+  bool went_on = false;
+  for (int stage = 1; stage <= 15; ++stage) {
+    if (stage > 11 || mean_loss - floor <= aim) {
+      if (!at_origin || mean_loss - floor <= std::max(1e-7 * (*at_origin + mean_loss), 1e-15))
+        break;
+      went_on = true;
+    }
     const double weight = std::pow(0.1, stage) * std::min(domain.radius, 1.0);
     problem.minimize(u, weight, 1e-20 * weight);
-    floor = std::max(floor, problem.mean_loss(u) - problem.gap(u, weight));
+    mean_loss = problem.mean_loss(u);
+    floor = std::max(floor, mean_loss - problem.gap(u, weight));
   }
-  const double mean_loss = problem.mean_loss(u);
-  return optimum_at(problem.examples(), u.cwiseProduct(scale) / lipschitz, mean_loss,
-                    std::max(mean_loss - floor, 0.0));
+  Optimum optimum = optimum_at(problem.examples(), u.cwiseProduct(scale) / lipschitz, mean_loss,
+                               std::max(mean_loss - floor, 0.0));
+  optimum.is_revised = went_on;
+  return optimum;
 }
 
 /// Without a constraint the features may be rescaled freely, which conditions the problem.
@@ -100,8 +87,7 @@ Optimum solve_unconstrained(const Examples& examples, double lipschitz, Fit fit)
                   : follow_path({examples, scale, fit, {.radius = 10 + 10 * u.norm()}}, lipschitz);
     if (!is_finite)
       optimum.substitute =
-          "The data is separable, wholly or in part, so its optima reach to infinity. This is one "
-          "of them";
+          "The data is separable, wholly or in part, so its optima reach to infinity";
   } else if (is_finite) {
     logistic.minimize(u, 0, 1e-20);
     optimum = at(u, logistic.mean_loss(u), logistic.gap(u, 0));
@@ -116,18 +102,12 @@ Optimum solve_unconstrained(const Examples& examples, double lipschitz, Fit fit)
   return optimum;
 }
 
-}  // namespace
-
-Optimum solve_optimum(const Dataset& data, math::LossKind loss, const Domain& domain,
-                      const OptimumRules& rules) {
-  const Examples examples(data, rules.rounds_in_sequence);
-  if (loss == math::LossKind::linear_rows)
-    return solve_linear(examples, data.lipschitz, examples.section_of(domain), rules);
-  const Fit fit = loss == math::LossKind::hinge ? Fit::hinge : Fit::logistic;
+Optimum solve_classes(const Dataset& data, const Examples& examples, Fit fit, const Domain& domain,
+                      Release release) {
   if (domain.bounded())
     return solve_within(examples, data.lipschitz, fit, examples.section_of(domain));
   Optimum optimum = solve_unconstrained(examples, data.lipschitz, fit);
-  if (!optimum.is_corrected || rules.release != Release::v1_0) return optimum;
+  if (!optimum.is_corrected || release != Release::v1_0) return optimum;
   optimum = solve_within(examples, data.lipschitz, fit, {.radius = 100 / data.lipschitz});
   optimum.substitute =
       "The data is separable, wholly or in part, so a best point of norm at most 100/L is used";
@@ -135,11 +115,9 @@ Optimum solve_optimum(const Dataset& data, math::LossKind loss, const Domain& do
 }
 
 /// Works in units of the largest label.
-Optimum solve_regression(const Dataset& data, Fit fit, const Domain& domain,
-                         const OptimumRules& rules) {
-  const Examples examples(data, rules.rounds_in_sequence);
-  Eigen::VectorXd labels =
-      Eigen::VectorXd::Map(data.labels->as<double>().data(), examples.shares().size());
+Optimum solve_regression(const Dataset& data, const Examples& examples, Fit fit,
+                         const Domain& domain, Release release) {
+  Eigen::VectorXd labels = examples.labels_of(data);
   const double unit = labels.cwiseAbs().maxCoeff();
   if (unit == 0) return optimum_at(examples, Eigen::VectorXd::Zero(examples.features()), 0, 0);
   labels /= unit;
@@ -149,7 +127,10 @@ Optimum solve_regression(const Dataset& data, Fit fit, const Domain& domain,
     in_units.radius *= data.lipschitz / unit;
     const Eigen::VectorXd scale =
         Eigen::VectorXd::Constant(examples.features(), 1 / data.lipschitz);
-    optimum = follow_path({examples, scale, fit, in_units, labels}, 1 / unit);
+    std::optional<double> at_origin;
+    if (fit == Fit::squared && release == Release::today)
+      at_origin = labels.cwiseAbs2().dot(examples.shares()) / 2;
+    optimum = follow_path({examples, scale, fit, in_units, labels}, 1 / unit, at_origin);
   } else {
     const BarrierProblem squares(examples, evening_scale(examples), Fit::squared, {}, labels);
     Eigen::VectorXd u = Eigen::VectorXd::Zero(examples.features());
@@ -163,6 +144,50 @@ Optimum solve_regression(const Dataset& data, Fit fit, const Domain& domain,
   }
   for (double* loss : {&optimum.mean_loss, &optimum.gap})
     *loss *= fit == Fit::squared ? unit * unit : unit;
+  return optimum;
+}
+
+Optimum some_optimum(const Dataset& data, const Examples& examples, Fit fit, const Domain& domain,
+                     Release release) {
+  return fit == Fit::squared || fit == Fit::absolute
+             ? solve_regression(data, examples, fit, domain, release)
+             : solve_classes(data, examples, fit, domain, release);
+}
+
+/// Without a domain any features will do that span the same margins, so take uncorrelated ones.
+Optimum solve_whitened(const Dataset& data, const Examples& examples, Fit fit,
+                       const RowSpace& space, std::uint64_t rounds) {
+  const Eigen::MatrixXd basis = space.whitening.leftCols(space.rank);
+  Eigen::MatrixXd rows(space.rank, examples.shares().size());
+  for (Eigen::Index k = 0; k < space.rank; ++k) rows.row(k) = examples.margins(basis.col(k));
+  Dataset white{static_cast<int>(space.rank), data.lipschitz,
+                std::make_unique<Numbers>(std::vector(rows.data(), rows.data() + rows.size()))};
+  if (data.labels) white.labels = std::make_unique<Numbers>(data.labels->as<double>());
+  Optimum optimum = some_optimum(white, {white, rounds}, fit, {}, Release::today);
+  optimum.point =
+      examples.with_all_features(basis * Eigen::VectorXd::Map(optimum.point.data(), space.rank));
+  optimum.is_revised = true;
+  return optimum;
+}
+
+}  // namespace
+
+Optimum solve_optimum(const Dataset& data, Fit fit, const Domain& domain,
+                      const OptimumRules& rules) {
+  const Examples examples(data, rules.rounds_in_sequence);
+  const Domain section = examples.section_of(domain);
+  Optimum optimum = some_optimum(data, examples, fit, domain, rules.release);
+  if (rules.release != Release::today ||
+      touches_round_boundary(section, examples.own_features(optimum.point)))
+    return optimum;
+  std::optional<RowSpace> space;
+  if (!examples.is_wide()) space = row_space_of(examples, examples.shares());
+  if (space && space->is_frail && !domain.bounded())
+    optimum = solve_whitened(data, examples, fit, *space, rules.rounds_in_sequence);
+  const bool stands_in = fit == Fit::logistic && !optimum.substitute.empty();
+  if (stands_in && !space) return optimum;
+  take_least_norm(optimum, data, examples, fit, section, space);
+  if (stands_in) optimum.has_ties = false;
   return optimum;
 }
 

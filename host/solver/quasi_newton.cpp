@@ -1,138 +1,126 @@
-// BFGS with a weak Wolfe line search, which also converges at kinks (Lewis and Overton 2013). A
-// domain enters as an exact penalty on the distance from it.
 #include "host/solver/quasi_newton.hpp"
 
-#include <Eigen/Core>
-#include <deque>
+#include <fmt/format.h>
 
-#include "cabsim/math/domains.hpp"
+#include "host/support/long_work.hpp"
 
 namespace cabsim {
 namespace {
 
-class QuasiNewton {
+/// The inverse Hessian as B·Bᵀ, which stays positive however unlike the curvatures grow.
+class FactoredMetric {
  public:
   using Vector = Eigen::VectorXd;
 
-  struct Trial {
-    Vector w;
-    double value;
-    Vector slope;
-  };
+  FactoredMetric(const Whitening& whitening, double scale) : factor_(scale * whitening.matrix) {}
 
-  QuasiNewton(const ConvexFunction& function, int dimension, Domain domain)
-      : function_(function), dimension_(dimension), domain_(std::move(domain)) {}
-
-  [[nodiscard]] Trial plain(const Vector& w) const {
-    Trial trial{w, 0, Vector(dimension_)};
-    const auto size = static_cast<std::size_t>(dimension_);
-    trial.value = function_({w.data(), size}, {trial.slope.data(), size});
-    return trial;
+  [[nodiscard]] Vector direction(const Vector& slope) {
+    white_ = -factor_.transpose() * slope;
+    return factor_ * white_;
   }
 
-  Trial minimize() {
-    Trial origin = plain(Vector::Zero(dimension_));
-    if (!(origin.slope.norm() > 0)) return origin;
-    // At the optimum a subgradient is at most c times as long as one at the origin.
-    penalty_ = 2 * domain_.narrowness(dimension_) * origin.slope.norm();
-    // The origin is often a kink, from which a subgradient need not lead down.
-    const Vector nudge = Vector::LinSpaced(dimension_, 1, dimension_).array().sin();
-    Trial now = penalized(1e-6 * std::min(domain_.radius, 1.0) * nudge.normalized());
-    for (int turn = 0, idle = 0; turn < most_turns && idle < 20; ++turn) {
-      Trial next = search(now, direction_from(now));
-      if (!(next.value < now.value)) break;
-      idle = now.value - next.value < 1e-13 * std::abs(next.value) ? idle + 1 : 0;
-      remember(next.w - now.w, next.slope - now.slope);
-      now = std::move(next);
-    }
-    Trial found = plain(projected(now.w));
-    return found.value < origin.value ? found : origin;
+  /// After a step along the last direction, which changed the slope by `change`.
+  void learn(const Vector& step, const Vector& change, bool is_first) {
+    const double bend = step.dot(change);
+    if (is_first) factor_ *= std::sqrt(bend) / (factor_.transpose() * change).norm();
+    const Vector turn = std::sqrt(bend) * white_.normalized() - factor_.transpose() * change;
+    factor_.noalias() += step / bend * turn.transpose();
   }
 
  private:
-  static constexpr int most_turns = 1000;
-  static constexpr std::size_t most_remembered_numbers = 20'000'000;
+  Eigen::MatrixXd factor_;
+  Vector white_;
+};
 
-  [[nodiscard]] Vector projected(Vector w) const {
-    double* z = w.data();
-    math::project_on(math::LoopSpace<double>{{}, dimension_}, domain_.shape,
-                     domain_.semi_axes.data(), z, domain_.radius, [&] { return w.squaredNorm(); });
-    return w;
-  }
+/// For wide rows: the two-loop recursion over earlier steps, so that no d × d matrix is held.
+class RememberedMetric {
+ public:
+  using Vector = Eigen::VectorXd;
 
-  [[nodiscard]] Trial penalized(const Vector& w) const {
-    Trial trial = plain(w);
-    const Vector outward = w - projected(w);
-    trial.value += penalty_ * outward.norm();
-    trial.slope += penalty_ * outward.normalized();
-    return trial;
-  }
+  RememberedMetric(const Whitening& whitening, double scale)
+      : first_((scale * whitening.diagonal).cwiseAbs2()) {}
 
-  /// Doubles or halves the step until the value has fallen and the slope has risen.
-  [[nodiscard]] Trial search(const Trial& from, const Vector& direction) const {
-    const double slope = from.slope.dot(direction);
-    Trial best = from;
-    double low = 0;
-    double high = HUGE_VAL;
-    double length = 1;
-    for (int attempt = 0; attempt < 60 && slope < 0; ++attempt) {
-      Trial trial = penalized(from.w + length * direction);
-      const bool has_fallen = trial.value < from.value + 1e-4 * length * slope;
-      if (has_fallen && trial.slope.dot(direction) >= 0.9 * slope) return trial;
-      (has_fallen ? low : high) = length;
-      if (has_fallen) best = std::move(trial);
-      length = std::isinf(high) ? 2 * length : (low + high) / 2;
-    }
-    return best;
-  }
-
-  void remember(Vector step, Vector change) {
-    if (!(step.dot(change) > 0)) return;
-    if (history_.empty()) first_scale_ = step.dot(change) / change.squaredNorm();
-    history_.emplace_back(std::move(step), std::move(change));
-    if (2 * history_.size() * dimension_ > most_remembered_numbers) history_.pop_front();
-  }
-
-  /// The two-loop recursion over all earlier steps, so that no d × d matrix is held.
-  [[nodiscard]] Vector direction_from(const Trial& now) const {
-    if (history_.empty()) return -now.slope.normalized();
-    Vector direction = -now.slope;
+  [[nodiscard]] Vector direction(const Vector& slope) const {
+    Vector result = -slope;
     std::vector<double> shares(history_.size());
     for (std::size_t i = history_.size(); i-- > 0;) {
       const auto& [step, change] = history_[i];
-      shares[i] = step.dot(direction) / step.dot(change);
-      direction -= shares[i] * change;
+      shares[i] = step.dot(result) / step.dot(change);
+      result -= shares[i] * change;
     }
-    direction *= first_scale_;
+    result = result.cwiseProduct(first_);
     for (std::size_t i = 0; i < history_.size(); ++i) {
       const auto& [step, change] = history_[i];
-      direction += (shares[i] - change.dot(direction) / step.dot(change)) * step;
+      result += (shares[i] - change.dot(result) / step.dot(change)) * step;
     }
-    return direction;
+    return result;
   }
 
-  const ConvexFunction& function_;
-  int dimension_;
-  Domain domain_;
-  double penalty_ = 0;
-  double first_scale_ = 1;
+  void learn(const Vector& step, const Vector& change, bool is_first) {
+    constexpr Eigen::Index most_numbers = 10'000'000;
+    if (is_first) first_ *= step.dot(change) / change.dot(first_.cwiseProduct(change));
+    history_.emplace_back(step, change);
+    if (std::ssize(history_) * step.size() > most_numbers) history_.pop_front();
+  }
+
+ private:
+  Vector first_;
   std::deque<std::pair<Vector, Vector>> history_;
 };
 
+/// Doubles or halves the step until the value has fallen and the slope has risen. A point without a
+/// finite value is too far.
+Cut search_line(PenalizedLoss& loss, const Cut& from, const Eigen::VectorXd& direction) {
+  const double slope = from.slope.dot(direction);
+  Cut best = from;
+  double low = 0;
+  double high = HUGE_VAL;
+  double length = 1;
+  for (int attempt = 0; attempt < 120 && slope < 0; ++attempt) {
+    Cut trial = loss.at(from.point + length * direction);
+    const bool has_fallen = trial.value < from.value + 1e-4 * length * slope;
+    if (has_fallen &&
+        (trial.slope.dot(direction) >= 0.5 * slope || trial.point.norm() > endless_norm))
+      return trial;
+    (has_fallen ? low : high) = length;
+    if (has_fallen) best = std::move(trial);
+    if ((high - low) * -slope < 1e-16 * std::abs(from.value))
+      break;  // all that is left is rounding
+    length = std::isinf(high) ? 2 * length : (low + high) / 2;
+  }
+  return best;
+}
+
+template <class Metric>
+Cut descend_in(Metric metric, Cut now, PenalizedLoss& loss, Eigen::Index most_turns) {
+  const Eigen::Index patience = std::min<Eigen::Index>(2 * now.point.size(), 200) + 20;
+  double milestone = now.value;
+  bool is_first = true;
+  for (Eigen::Index turn = 0, idle = 0; turn < most_turns && idle < patience; ++turn, ++idle) {
+    Cut next = search_line(loss, now, metric.direction(now.slope));
+    if (!(next.value < now.value)) break;
+    if (next.point.norm() > endless_norm) return next;
+    if (next.value < milestone - 1e-14 * std::abs(milestone))
+      std::tie(milestone, idle) = std::pair(next.value, 0);
+    const Eigen::VectorXd step = next.point - now.point;
+    const Eigen::VectorXd change = next.slope - now.slope;
+    if (step.dot(change) > 0) metric.learn(step, change, std::exchange(is_first, false));
+    LongWork::reached(fmt::format("the last step gained {:.1e}", now.value - next.value));
+    now = std::move(next);
+  }
+  return now;
+}
+
 }  // namespace
 
-Optimum minimize_convex(const ConvexFunction& function, int dimension, const Domain& domain) {
-  constexpr double far = 1e9;
-  const auto solve = [&](const Domain& within) {
-    return QuasiNewton(function, dimension, within).minimize();
-  };
-  auto least = solve(domain.bounded() ? domain : Domain{.radius = far});
-  std::string substitute;
-  if (!domain.bounded() && least.w.norm() > far / 2) {
-    least = solve({.radius = 1});
-    substitute = "The loss falls without end, so the best point of the unit ball is used";
-  }
-  return {{least.w.begin(), least.w.end()}, least.value, std::nan(""), substitute};
+Cut descend_from(Cut start, PenalizedLoss& loss, const Whitening& whitening, double first_step,
+                 Eigen::Index most_turns) {
+  const double steepness = whitening.slope(start.slope).norm();
+  if (!(steepness > 0)) return start;
+  const double scale = std::sqrt(first_step / steepness);
+  if (whitening.matrix.size() == 0)
+    return descend_in(RememberedMetric(whitening, scale), std::move(start), loss, most_turns);
+  return descend_in(FactoredMetric(whitening, scale), std::move(start), loss, most_turns);
 }
 
 }  // namespace cabsim

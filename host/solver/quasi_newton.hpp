@@ -1,16 +1,15 @@
 #pragma once
 
-#include <functional>
-
-#include "host/solver/optimum.hpp"
+#include "host/solver/cuts.hpp"
 
 namespace cabsim {
 
-/// Returns the value at w, and writes a subgradient.
-using ConvexFunction = std::function<double(std::span<const double> w, std::span<double> slope)>;
+/// Beyond this norm, a loss is taken to fall without end.
+inline constexpr double endless_norm = 1e15;
 
-/// The least point of a domain, for a function of which only values and subgradients are known. It
-/// comes with no bound on its error.
-Optimum minimize_convex(const ConvexFunction& function, int dimension, const Domain& domain);
+/// BFGS with a weak Wolfe line search, which also converges at kinks (Lewis and Overton 2013). It
+/// stops when it gains no more. `first_step` is a guess at a good step's length, in white steps.
+Cut descend_from(Cut start, PenalizedLoss& loss, const Whitening& whitening, double first_step,
+                 Eigen::Index most_turns);
 
 }  // namespace cabsim

@@ -28,11 +28,18 @@ std::string why_optimum_lost(const Table& summary, std::size_t row, const Sympto
            "point stands in";
   if (summary.texts("order")[row] == "sequential")
     return "the optimum is one fixed point, and a learner that moves can gain from the rows' order";
-  if (!(symptoms.mean_regrets[1] < -4 * symptoms.optimum_error))
+  if (!(symptoms.mean_regrets[1] < -4 * symptoms.std_errors[1]))
     return "that is within sampling error of 0, as the optimum is best on average and not for each "
            "seed's rows";
   return "the loss changes with the round, or the point is not quite the best. The note on the "
          "optimum says how near it is";
+}
+
+/// Whether an error of this size would show in a regret, beside a share of its interval and in its
+/// first four digits.
+bool would_show(double error, const Symptoms& symptoms, std::size_t row, double share) {
+  return error > 1e-4 * std::abs(symptoms.mean_regrets[row]) &&
+         !(error <= share * symptoms.interval_factor * symptoms.std_errors[row]);
 }
 
 }  // namespace
@@ -59,6 +66,13 @@ void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& sympt
     warn("negative-regret", fmt::format("regret against the optimum is {}: {}",
                                         format_number(symptoms.mean_regrets[1]),
                                         why_optimum_lost(results.summary, second, symptoms)));
+  }
+  if (const double hidden = symptoms.optimum_gap * static_cast<double>(cell.horizon);
+      hidden > 0 && would_show(hidden, symptoms, 1, 0.1)) {
+    warn("optimum-gap",
+         fmt::format("the optimum's mean loss may be {:.2g} above the least, so the regret against "
+                     "it, {}, may be {:.2g} too low. Normalize the data, or use a smaller domain",
+                     symptoms.optimum_gap, format_number(symptoms.mean_regrets[1]), hidden));
   }
   if (symptoms.capped > 0) {
     warn("capped",

@@ -12,9 +12,12 @@ struct Symptoms {
   double outside_plays = 0;  ///< over all seeds
   bool heavy_tail = false;
   std::vector<double> mean_regrets;  ///< for each comparator, the origin first
-  double optimum_error = 0;          ///< the standard error of the second
-  std::size_t first_row = 0;         ///< the cell's, in the summary
-  std::set<std::string> foretold;    ///< the kinds of warning that the cell had before the run
+  std::vector<double> std_errors;
+  double interval_factor = 0;  ///< standard errors in half of the 95% interval
+  double mean_loss = 0;        ///< the learner's, before the shift
+  double optimum_gap = absent;
+  std::size_t first_row = 0;       ///< the cell's, in the summary
+  std::set<std::string> foretold;  ///< the kinds of warning that the cell had before the run
 };
 
 void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms,

@@ -85,6 +85,8 @@ Table describe_rows(const Plan& plan) {
   columns.add<Table::Flags>("in_domain", &Comparator::in_domain);
   columns.of_rows<Table::Integers>(
       "seeds", [&](const Cell& /*cell*/, const Comparator& /*row*/) { return plan.seeds; });
+  if (std::ranges::count(table.texts("comparator"), "optimum") > 0)
+    columns.add<Table::Reals>("optimum_gap", &Comparator::gap);
   return table;
 }
 

@@ -32,6 +32,15 @@ class Scorer {
         ledger_(ledger),
         results_(outline.results),
         factor_(interval_factor(results_.seeds)) {
+    // The gap is known beforehand, but its column comes last, and is no part of the curves.
+    results_.summary = {};
+    for (const auto& [name, values] : outline.results.summary.columns()) {
+      if (name == "optimum_gap") {
+        gaps_ = std::get<Table::Reals>(values);
+      } else {
+        results_.summary.add(name, values);
+      }
+    }
     for (const CellOutline& cell : outline.cells) {
       for (const std::string& name : cell.tracked) {
         if (std::ranges::count(tracked_, name) == 0) tracked_.push_back(name);
@@ -65,6 +74,7 @@ class Scorer {
              "mean_loss"});
     if (std::ranges::any_of(outline_.cells, &CellOutline::counts_outside_plays))
       move_to(results_.summary, summary_, {"outside_plays"});
+    if (!gaps_.empty()) results_.summary.add("optimum_gap", gaps_);
     if (outline_.cells.front().curve_points == 0) {
       curves_.clear();
       curve_rows_.clear();
@@ -152,9 +162,12 @@ class Scorer {
       summary_["outside_plays"].push_back(cell.counts_outside_plays ? symptoms.outside_plays
                                                                     : std::nan(""));
       symptoms.mean_regrets.push_back(summary_["mean_regret"].back());
+      symptoms.std_errors.push_back(summary_["std_error"].back());
     }
-    if (cell.rows.size() > 1)
-      symptoms.optimum_error = summary_["std_error"][symptoms.first_row + 1];
+    symptoms.interval_factor = factor_;
+    symptoms.mean_loss = summary_["mean_loss"].back();
+    if (!gaps_.empty() && cell.rows.size() > 1)
+      symptoms.optimum_gap = gaps_[symptoms.first_row + 1];
     const std::int64_t index = &cell - outline_.cells.data();
     symptoms.foretold = std::move(foretold_[index]);
     diagnose(cell, index, symptoms, results_);
@@ -230,6 +243,7 @@ class Scorer {
   Columns curves_;
   std::vector<std::string> tracked_;  ///< over all cells
   std::map<std::int64_t, std::set<std::string>> foretold_;
+  Table::Reals gaps_;
   Table::Integers capped_;
   Table::Integers curve_rows_;
   Table::Integers curve_rounds_;

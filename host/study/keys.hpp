@@ -109,7 +109,7 @@ inline const Key& strong_convexity = declare("strong_convexity", environment, nu
     {.fallback = 0, .most = 1e100, .example = "strong_convexity = 1", .hash_place = not_hashed});
 inline const Key& loss_parameters = declare("parameters", environment, text, {.hash_place = not_hashed});
 
-/// Set where the optimum is another than version 1.0 found, so that their shards are never mixed.
+/// Set where the optimum is another than an earlier release found, so that their shards are never mixed.
 inline const Key& corrected_optimum = declare("corrected_optimum", derived, text);
 /// Likewise where the centered estimator starts otherwise than in version 1.1.
 inline const Key& corrected_estimator = declare("corrected_estimator", derived, text);

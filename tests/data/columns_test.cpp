@@ -122,7 +122,7 @@ TEST(SparseData, IsStoredByItsValuesWhateverItsFormat) {
 TEST(SparseData, HasTheOptimumOfItsFeaturesInUse) {
   const auto narrow = parsed("1 1:1 2:0.5\n-1 1:0.8\n1 2:-0.3\n-1 1:-1 2:1\n");
   const auto wide = parsed("1 7:1 50:0.5\n-1 7:0.8\n1 50:-0.3\n-1 7:-1 50:1\n");
-  for (const auto loss : {math::LossKind::logistic, math::LossKind::hinge}) {
+  for (const auto loss : {Fit::logistic, Fit::hinge}) {
     for (const auto shape : {math::Shape::ball, math::Shape::box, math::Shape::l1_ball}) {
       const Optimum expected = solve_optimum(*narrow, loss, {.shape = shape, .radius = 0.2});
       const Optimum found = solve_optimum(

@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "host/solver/linear_optimum.hpp"
 #include "tests/support/formulas.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/paper_formulas.hpp"
@@ -16,6 +17,13 @@ using math::LossKind;
 std::shared_ptr<const Dataset> dataset_of(const std::string& text) {
   std::vector<std::string> notes;
   return parse_dataset(text, "data", {}, notes);
+}
+
+Optimum solve_optimum(const Dataset& data, LossKind loss, const Domain& domain,
+                      const OptimumRules& rules = {}) {
+  if (loss == LossKind::linear_rows) return solve_linear(data, domain, rules);
+  return cabsim::solve_optimum(data, loss == LossKind::hinge ? Fit::hinge : Fit::logistic, domain,
+                               rules);
 }
 
 double mean_loss_at(const Dataset& data, LossKind loss, const Vector& w) {

@@ -71,7 +71,7 @@ TEST_F(Release1_1, SavedLearnersPlayOnThroughLaterSaves) {
 }
 
 TEST_F(LongRelease1_1, ASetOfShardsIsFinishedLikeItsFirstAndNeverMixed) {
-  for (const std::string name : {"baselines"}) {
+  for (const std::string name : {"baselines", "optimum"}) {
     const std::string run = "run " + name + "/study.toml --shard 1/2 --force --out rest";
     const auto merge = [&] { return merge_shards({folder / name / "shard-0", folder / "rest"}); };
     ASSERT_EQ(folder.cabsim(run).status, 0);

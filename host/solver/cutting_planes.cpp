@@ -1,0 +1,169 @@
+#include "host/solver/cutting_planes.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Cholesky>
+#include <numeric>
+
+#include "host/solver/conjugate_gradients.hpp"
+#include "host/solver/geometry.hpp"
+#include "host/support/long_work.hpp"
+
+namespace cabsim {
+namespace {
+
+/// A polytope of pairs (w, height), seen from near its analytic centre, which maximises the product
+/// of the distances to its walls. It holds the points centre + basis·ξ with ⟨wall, ξ⟩ ≤ 1 for each
+/// wall. The first wall is a ceiling on the height, and counts many times, to press
+/// the centre down.
+class Polytope {
+ public:
+  using Vector = Eigen::VectorXd;
+
+  Polytope(const Eigen::MatrixXd& box, double height, double headroom)
+      : d_(box.rows()),
+        centre_(height * Vector::Unit(d_ + 1, d_)),
+        basis_(headroom * Eigen::MatrixXd::Identity(d_ + 1, d_ + 1)),
+        walls_(d_ + 1, 2 * d_ + 1),
+        headroom_(headroom) {
+    basis_.topLeftCorner(d_, d_) = box;
+    const auto axes = Eigen::MatrixXd::Identity(d_ + 1, d_);
+    walls_ << Vector::Unit(d_ + 1, d_), axes, -axes;
+  }
+
+  [[nodiscard]] Vector point() const { return centre_.head(d_); }
+  [[nodiscard]] double height() const { return centre_[d_]; }
+  /// How far a linear function of w varies over the polytope, roughly.
+  [[nodiscard]] double spread_of(const Vector& slope) const {
+    return static_cast<double>(d_) * (basis_.topRows(d_).transpose() * slope).norm();
+  }
+
+  /// ⟨slope, Δw⟩ + rise·Δheight ≤ slack. A wall that would cut off the centre is moved back.
+  void add_wall(const Vector& slope, double rise, double slack) {
+    const Vector normal =
+        basis_.topRows(d_).transpose() * slope + rise * basis_.row(d_).transpose();
+    const double length = normal.stableNorm();
+    const Vector direction = normal / length;
+    const double width = length * std::sqrt(direction.dot(solve(direction)));
+    walls_.conservativeResize(Eigen::NoChange, walls_.cols() + 1);
+    walls_.rightCols(1) = normal / std::max(slack, width / 10);
+  }
+
+  void lower_ceiling(double ceiling) {
+    const double room = std::clamp(ceiling - height(), headroom_ / 2, headroom_);
+    walls_.col(0) *= headroom_ / room;
+    headroom_ = room;
+  }
+
+  /// Newton's method. Returns a height below which no point lies, from the walls' multipliers.
+  double recentre() {
+    for (int iteration = 0; iteration < 30; ++iteration) {
+      const Vector counts = wall_counts();
+      const Vector step = -solve(walls_ * counts);
+      const Eigen::ArrayXd nearing = walls_.transpose() * step;
+      if ((counts.array() * nearing.square()).sum() < 0.3) {
+        const Eigen::ArrayXd pulls = counts.array() * (1 + nearing);
+        // Twice the duality gap, since the step is not exact.
+        return height() - 2 * headroom_ * (pulls.sum() - pulls[0]) / pulls[0];
+      }
+      double low = 0;
+      double high = 1 / std::max(nearing.maxCoeff(), 1e-3);
+      for (int halving = 0; halving < 10; ++halving) {
+        const double middle = (low + high) / 2;
+        ((counts.array() * nearing / (1 - middle * nearing)).sum() < 0 ? low : high) = middle;
+      }
+      const double length = low > 0 ? low : high / 2;
+      centre_ += basis_ * (length * step);
+      walls_.array().rowwise() /= (1 - length * nearing).transpose();
+      headroom_ *= 1 - length * nearing[0];
+    }
+    return -HUGE_VAL;
+  }
+
+  /// Takes coordinates in which the polytope is round, and drops the walls that are furthest.
+  void reshape() {
+    Eigen::MatrixXd hessian = Eigen::MatrixXd::Zero(d_ + 1, d_ + 1);
+    hessian.selfadjointView<Eigen::Lower>().rankUpdate(
+        Eigen::MatrixXd(walls_ * wall_counts().cwiseSqrt().asDiagonal()));
+    const Eigen::LLT<Eigen::MatrixXd> factor(hessian);
+    factor.matrixL().solveInPlace(walls_);
+    basis_ = factor.matrixL().solve(basis_.transpose()).transpose();
+    const Vector nearness = walls_.colwise().squaredNorm();
+    std::vector<Eigen::Index> kept(walls_.cols());
+    std::iota(kept.begin(), kept.end(), 0);
+    std::ranges::stable_sort(kept.begin() + 1, kept.end(), std::greater{},
+                             [&](Eigen::Index i) { return nearness[i]; });
+    // While the dropped walls pull by less than 1, the others still close the polytope.
+    for (Vector pull = walls_.col(kept.back()); std::ssize(kept) > 4 * d_ + 20 && pull.norm() < 0.5;
+         pull += walls_.col(kept.back()))
+      kept.pop_back();
+    walls_ = walls_(Eigen::all, kept).eval();
+  }
+
+ private:
+  [[nodiscard]] Vector wall_counts() const {
+    Vector counts = Vector::Ones(walls_.cols());
+    counts[0] = static_cast<double>(d_ + 12);
+    return counts;
+  }
+
+  /// With the barrier's Hessian, which is near the identity since the last `reshape`.
+  [[nodiscard]] Vector solve(const Vector& right) const {
+    const Vector counts = wall_counts();
+    return solve_iteratively(
+        [&](const Vector& x) -> Vector {
+          return walls_ * counts.cwiseProduct(walls_.transpose() * x);
+        },
+        Vector::Ones(d_ + 1), right, {.shrinkage = 1e-6, .most_steps = 50});
+  }
+
+  Eigen::Index d_;
+  Vector centre_;
+  Eigen::MatrixXd basis_;
+  Eigen::MatrixXd walls_;
+  double headroom_;  ///< from the centre to the ceiling
+};
+
+/// The cut at `w`. Where the loss is not finite, one on the way from `best` that still rules `w`
+/// out.
+Cut cut_toward(PenalizedLoss& loss, const Cut& best, const Eigen::VectorXd& w, double height) {
+  double low = 0;
+  double high = 1;
+  Cut cut = loss.at(w);
+  for (int halving = 0; halving < 60 && std::isinf(cut.value); ++halving) {
+    const double middle = (low + high) / 2;
+    Cut trial = loss.at(best.point + middle * (w - best.point));
+    (std::isinf(trial.value) ? high : low) = middle;
+    if (std::isfinite(trial.value) && (trial.value < best.value || trial.at(w) >= height))
+      cut = std::move(trial);
+  }
+  return cut;
+}
+
+}  // namespace
+
+Enclosure enclose_optimum(PenalizedLoss& loss, Cut& best, const Eigen::MatrixXd& box, double aim) {
+  const Domain& domain = loss.domain();
+  const Eigen::Index d = box.rows();
+  const double span = (box.transpose() * best.slope).lpNorm<1>() + std::abs(best.value) + aim;
+  Polytope polytope(box, best.value + 2 * span, span);
+  polytope.add_wall(best.slope, -1, polytope.height() - best.at(polytope.point()));
+  double floor = -HUGE_VAL;
+  for (Eigen::Index turn = 0; turn < 150 * d + 300; ++turn) {
+    floor = std::max(floor, polytope.recentre());
+    if (turn % (1 + d / 16) == 0) polytope.reshape();
+    const Eigen::VectorXd w = polytope.point();
+    if (best.value - floor <= aim || !w.allFinite()) break;
+    LongWork::reached(fmt::format("within {:.1e} of the least", best.value - floor));
+    const double gauge = gauge_of(domain, w);
+    if (gauge > domain.radius) polytope.add_wall(gauge_slope(domain, w), 0, domain.radius - gauge);
+    const Cut cut = cut_toward(loss, best, pulled_into(domain, w), polytope.height());
+    if (std::isinf(cut.value)) break;
+    polytope.add_wall(cut.slope, -1, polytope.height() - cut.at(w));
+    if (cut.value < best.value) best = cut;
+    polytope.lower_ceiling(best.value);
+  }
+  return {floor, polytope.spread_of(best.point.normalized())};
+}
+
+}  // namespace cabsim
