@@ -42,6 +42,26 @@ bool would_show(double error, const Symptoms& symptoms, std::size_t row, double 
          !(error <= share * symptoms.interval_factor * symptoms.std_errors[row]);
 }
 
+/// Each loss is rounded by a few parts in 2²⁴. A learner that settles repeats the same rounding in
+/// every round and seed, so it neither averages out nor widens the interval.
+std::string doubt_of_float32(const Table& summary, const Symptoms& symptoms) {
+  if (summary.texts("precision")[symptoms.first_row] != "float32") return "";
+  const bool is_raw =
+      summary.has("feedback") && summary.texts("feedback")[symptoms.first_row] == "raw";
+  const double shifted = symptoms.mean_regrets[0];
+  for (std::size_t row = 0; row < symptoms.mean_regrets.size(); ++row) {
+    const double regret = symptoms.mean_regrets[row];
+    const double rounding = 0x1p-22 * std::max({std::abs(shifted), std::abs(shifted - regret),
+                                                is_raw ? std::abs(symptoms.mean_loss) : 0});
+    if (!would_show(rounding, symptoms, row, 1)) continue;
+    return fmt::format(
+        "rounding in float32 may have moved the regret against {}, which is {}, by up to {:.2g}. "
+        "The interval does not show that. Use precision = \"float64\"",
+        summary.texts("comparator")[symptoms.first_row + row], format_number(regret), rounding);
+  }
+  return "";
+}
+
 }  // namespace
 
 void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& symptoms,
@@ -74,6 +94,8 @@ void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& sympt
                      "it, {}, may be {:.2g} too low. Normalize the data, or use a smaller domain",
                      symptoms.optimum_gap, format_number(symptoms.mean_regrets[1]), hidden));
   }
+  if (const std::string doubt = doubt_of_float32(results.summary, symptoms); !doubt.empty())
+    warn("rounding", doubt);
   if (symptoms.capped > 0) {
     warn("capped",
          fmt::format("the scale hit its cap of {:.3g} on {} of {}, so regret depends on that cap. "

@@ -66,5 +66,24 @@ TEST(MovingTarget, IsRefusedWithData) {
               HasSubstr("no target to move"));
 }
 
+TEST(LongRounding, ThatTheIntervalHidesIsWarnedOf) {
+  // With a step of 1 the learner sits on the target from round 2, so its regret is ℓ(0) = 450.
+  const Study study = study_with(
+      "algorithm=gradient-descent; eta=1; radius=40; loss=quadratic; target_norm=30; horizon=1e6");
+  EXPECT_THAT(warning_of(results_of(study).warnings, "rounding"),
+              HasSubstr("precision = \"float64\""));
+  const Results exact = results_of(changed(study, "precision=float64"));
+  EXPECT_NEAR(mean_of(exact, "target"), 450, 1e-4);
+  EXPECT_EQ(warning_of(exact.warnings, "rounding"), "none");
+  EXPECT_EQ(warning_of(results_of(changed(study, "horizon=100")).warnings, "rounding"), "none");
+}
+
+TEST(Rounding, OfALargeOffsetMattersOnlyWhereTheLearnerSeesIt) {
+  const Study study =
+      study_with("algorithm=two-point; loss=formula; formula='norm(w - p) + 1e6'; lipschitz=1");
+  EXPECT_EQ(warning_of(results_of(study).warnings, "rounding"), "none");
+  EXPECT_NE(warning_of(results_of(changed(study, "feedback=raw")).warnings, "rounding"), "none");
+}
+
 }  // namespace
 }  // namespace cabsim::testing
