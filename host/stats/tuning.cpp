@@ -6,30 +6,53 @@
 
 #include "host/stats/scoring.hpp"
 #include "host/stats/selection.hpp"
+#include "host/support/text.hpp"
 
 namespace cabsim {
 namespace {
 
 using Indices = std::vector<std::size_t>;
 
-/// The candidate of each contest with the least mean loss in its trial. A NaN never wins.
+/// How a candidate did on its trial's seeds. The least is the best.
+struct Showing {
+  bool was_dismissed = false;  ///< by the run so far, so it was not played on the study's seeds
+  bool is_lost = false;        ///< its loss is not finite
+  bool left_domain = false;
+  double total_loss = 0;
+
+  [[nodiscard]] auto rank() const {
+    return std::tuple(was_dismissed, is_lost, left_domain, total_loss);
+  }
+};
+
+Showing showing_of(const CellOutline& candidate, const Outline& outline, const Ledger& ledger) {
+  const CellOutline& trial = outline.cells.at(candidate.candidacy.trial);
+  const Unit& own = ledger.units[candidate.unit(0)];
+  Showing showing{.was_dismissed = own.rounds_done == candidate.horizon && own.numbers.empty()};
+  for (std::size_t block = 0; block < block_count(outline.results.seeds); ++block) {
+    const Unit& unit = ledger.units[trial.unit(block)];
+    const std::size_t seeds = seeds_in_block(outline.results.seeds, block);
+    showing.total_loss += trial.lipschitz * unit.curve.at(unit.curve.size() - trial.tracks()).mean *
+                          static_cast<double>(seeds);
+    if (trial.counts_outside_plays &&
+        std::ranges::max(std::span(unit.numbers).subspan(final_unit_loss * seeds, seeds)) > 0)
+      showing.left_domain = true;
+  }
+  showing.is_lost = !std::isfinite(showing.total_loss);
+  return showing;
+}
+
+/// The best candidate of each contest.
 std::map<std::uint64_t, std::size_t> winners_of(const Outline& outline, const Ledger& ledger) {
   std::map<std::uint64_t, std::size_t> winners;
-  std::map<std::uint64_t, double> least;
+  std::map<std::uint64_t, Showing> best;
   for (std::size_t i = 0; i < outline.cells.size(); ++i) {
     const Candidacy& candidacy = outline.cells[i].candidacy;
     if (candidacy.trial == 0) continue;
-    const CellOutline& trial = outline.cells.at(candidacy.trial);
-    double total = 0;
-    for (std::size_t block = 0; block < block_count(outline.results.seeds); ++block) {
-      const auto& curve = ledger.units[trial.unit(block)].curve;
-      total += trial.lipschitz * curve.at(curve.size() - trial.tracks()).mean *
-               static_cast<double>(seeds_in_block(outline.results.seeds, block));
-    }
-    if (!std::isfinite(total)) total = HUGE_VAL;
-    if (const auto [entry, is_first] = least.try_emplace(candidacy.contest, total);
-        is_first || total < entry->second) {
-      entry->second = total;
+    const Showing showing = showing_of(outline.cells[i], outline, ledger);
+    if (const auto [entry, is_first] = best.try_emplace(candidacy.contest, showing);
+        is_first || showing.rank() < entry->second.rank()) {
+      entry->second = showing;
       winners[candidacy.contest] = i;
     }
   }
@@ -77,6 +100,25 @@ void warn_of_edges(const Outline& outline, const CellOutline& winner, std::int64
   }
 }
 
+/// Names the candidates that would have won, had they kept to the domain.
+void warn_of_forfeits(const Outline& outline, const Ledger& ledger, const CellOutline& winner,
+                      std::int64_t number, Results& results) {
+  const double least = showing_of(winner, outline, ledger).total_loss;
+  std::vector<std::string> choices;
+  for (const CellOutline& cell : outline.cells) {
+    if (cell.candidacy.trial == 0 || cell.candidacy.contest != winner.candidacy.contest) continue;
+    const Showing showing = showing_of(cell, outline, ledger);
+    if (showing.left_domain && showing.total_loss < least) choices.push_back(choice_of(cell));
+  }
+  if (choices.empty()) return;
+  results.warnings.push_back(
+      {"tuning-outside", number,
+       fmt::format(
+           "{}: {}{} had a lower loss, but played outside the domain, and so could not win.",
+           winner.label, choices.front(),
+           choices.size() == 1 ? "" : " and " + count_of(choices.size() - 1, "other choice"))});
+}
+
 }  // namespace
 
 std::vector<UnitRange> trials_among(const Outline& outline, std::vector<UnitRange> share) {
@@ -118,8 +160,13 @@ Results score_winners(const Outline& outline, const Ledger& ledger) {
   Results results = score(with_cells(outline, reported), ledger);
   add_by_cell<Table::Texts>(results.summary, "tuned",
                             [&](std::size_t i) { return choice_of(outline.cells[reported[i]]); });
-  for (const auto& [contest, winner] : winners)
-    warn_of_edges(outline, outline.cells[winner], reported_cell[contest], results);
+  for (const auto& [contest, winner] : winners) {
+    const CellOutline& cell = outline.cells[winner];
+    warn_of_forfeits(outline, ledger, cell, reported_cell[contest], results);
+    // Beyond a winner that left the domain, the grid would only reward leaving it further.
+    if (!showing_of(cell, outline, ledger).left_domain)
+      warn_of_edges(outline, cell, reported_cell[contest], results);
+  }
 
   Table& grid = results.tuning = score(with_cells(outline, trials), ledger).summary;
   const auto contest_of = [&](std::size_t i) { return outline.cells[trials[i]].candidacy.contest; };

@@ -85,5 +85,21 @@ TEST(Tune, WritesTheGridAndReplacesOnlyItsOwn) {
   EXPECT_EQ(folder.read("o/tuning.csv"), "mine");
 }
 
+TEST(Tuning, ACandidateThatLeavesTheDomainCannotWin) {
+  const Study study = study_of(
+      {{"start", "x = zeros()"},
+       {"round", "s = sphere()\ny = play(x + 0.1 * s)\nx = project(x - 0.3 * y * s, room)"},
+       {"domain", "ball"}},
+      "loss=linear; horizon=1000; seeds=4; learner.parameters.room=[0.5, 0.9, 3]; tune=room");
+  const Results results = results_of(study);
+  EXPECT_EQ(results.summary.texts("tuned").front(), "room = 0.9");
+  EXPECT_THAT(warning_of(results.warnings, "tuning-outside"),
+              HasSubstr("room = 3 had a lower loss, but played outside"));
+  EXPECT_EQ(warning_of(results.warnings, "tuning-edge"), "none");
+  EXPECT_THAT(warning_kinds(results_of(changed(study, "room=[2, 3]")).warnings),
+              ::testing::AllOf(::testing::Contains("left-domain"),
+                               Not(::testing::Contains("tuning-edge"))));
+}
+
 }  // namespace
 }  // namespace cabsim::testing
