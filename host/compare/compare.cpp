@@ -59,10 +59,11 @@ void compare(CompareOptions options, std::ostream& out) {
     const Results results = run(heat.study, options.run);
     write_file(options.run.out / "study.toml", heat.study.text());
     out << league.add(heat, results);
-    // A learner that breaks the rules must not top the table unremarked.
+    for (const std::string& excuse : heat.excuses) out << "  " << printable(excuse) << '\n';
+    // These bear on the ranking.
     for (const Warning& warning : results.warnings) {
       if (warning.kind == "left-domain" || warning.kind == "not-finite" ||
-          warning.kind == "tuning-edge")
+          warning.kind.starts_with("tuning-") || warning.kind == "rounding")
         out << "  warning: " << printable(warning.message) << '\n';
     }
     out << '\n' << std::flush;

@@ -1,11 +1,14 @@
 #include "host/compare/entry.hpp"
 
+#include <fmt/format.h>
+
 #include <set>
 
 #include "cabsim/error.hpp"
 #include "host/plan/learners.hpp"
 #include "host/study/document.hpp"
 #include "host/study/toml_writer.hpp"
+#include "host/support/mismatch.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {
@@ -77,14 +80,37 @@ Plan plan_alone(const Problem& problem, const Study& empty, Node& table) {
     Plan plan = plan_with(told);
     table = told;
     return plan;
-  } catch (const InputError&) {
-    Plan plan = plan_with(table);
-    if (problem.needs_bound || plan.cells.front().learner.domain.bounded()) throw;
-    return plan;
+  } catch (const InputError& error) {
+    // An unconstrained learner has no use for the radius, and any other error stands.
+    if (!std::string_view(error.what()).starts_with("compare: radius: this key has no effect"))
+      throw;
   }
+  Plan plan = plan_with(table);
+  if (problem.needs_bound)
+    throw Mismatch(table.place, "it is unconstrained, and would gain without end",
+                   "give it a `domain`");
+  return plan;
+}
+
+/// A message without its fix, or the formula's line.
+std::string first_line_of(const std::string& message) {
+  return message.substr(0, message.find('\n'));
 }
 
 }  // namespace
+
+std::vector<FeedbackKind> Heat::kinds_in(const Results& results) const {
+  std::map<std::int64_t, FeedbackKind> of_winners;
+  const Table& trials = results.tuning;
+  for (std::size_t row = 0; row < trials.rows(); ++row) {
+    if (trials.flags("chosen")[row] == 0) continue;
+    of_winners[trials.integers("reported_cell")[row]] =
+        trial_kinds.at(static_cast<std::size_t>(trials.integers("cell")[row]));
+  }
+  std::vector<FeedbackKind> kinds = untuned_kinds;
+  for (const auto& [cell, kind] : of_winners) kinds.insert(kinds.begin() + cell, kind);
+  return kinds;
+}
 
 std::vector<Heat> enter_learners(const std::vector<const Problem*>& problems,
                                  const std::optional<Study>& own,
@@ -100,15 +126,22 @@ std::vector<Heat> enter_learners(const std::vector<const Problem*>& problems,
     for (std::size_t i = 0; i < entrants.size(); ++i) {
       Node table = entrants[i].table;
       try {
-        for (const Cell& cell : plan_alone(*problem, empty, table).cells)
-          heat.feedback_of[{cell.learner.name, cell.learner.entry->name}] = cell.learner.feedback;
+        for (const Cell& cell : plan_alone(*problem, empty, table).cells) {
+          if (cell.candidacy.contest == 0) heat.untuned_kinds.push_back(cell.learner.feedback);
+          if (cell.candidacy.is_trial) heat.trial_kinds.push_back(cell.learner.feedback);
+        }
         text += "\n[[learner]]\n" + toml_lines(table);
-      } catch (const InputError&) {
+      } catch (const Mismatch& mismatch) {
         refusals[i].push_back(std::current_exception());
         heat.sitting_out.push_back(entrants[i].name);
+        if (entrants[i].is_own)
+          heat.excuses.push_back(entrants[i].name + " sits out: " + first_line_of(mismatch.what()));
+      } catch (const InputError& error) {
+        throw InputError(fmt::format("{}\n  This is for the learner {} on the problem {}.",
+                                     error.what(), in_quotes(entrants[i].name), problem->name));
       }
     }
-    if (heat.feedback_of.empty()) std::rethrow_exception(refusals.front().back());
+    if (heat.sitting_out.size() == entrants.size()) std::rethrow_exception(refusals.front().back());
     heat.study = changed_by(Study::parse(text, {}, origin), overrides);
   }
   for (std::size_t i = 0; i < entrants.size(); ++i) {

@@ -20,13 +20,19 @@ struct Gap {
   double margin;
 };
 
-/// How much more the first cell lost than the second. A NaN loses to any number.
+/// A learner forfeits with a NaN, or by playing outside its domain.
+bool is_sound(const CellView& cells, std::size_t cell) {
+  const Table& summary = cells.results.summary;
+  const std::size_t row = cells.first_row(cell);
+  return std::isfinite(summary.reals("mean_regret")[row]) &&
+         !(summary.has("outside_plays") && summary.reals("outside_plays")[row] > 0);
+}
+
+/// How much more the first cell lost than the second.
 Gap gap_between(const CellView& cells, std::size_t cell, std::size_t other) {
   const Results& results = cells.results;
-  const auto is_sound = [&](std::size_t one) {
-    return std::isfinite(results.summary.reals("mean_regret")[cells.first_row(one)]);
-  };
-  if (is_sound(cell) != is_sound(other)) return {is_sound(cell) ? -HUGE_VAL : HUGE_VAL, 0};
+  if (is_sound(cells, cell) != is_sound(cells, other))
+    return {is_sound(cells, cell) ? -HUGE_VAL : HUGE_VAL, 0};
   const RunningMoments moments = moments_of_differences(results.regret_of(cells.first_row(cell)),
                                                         results.regret_of(cells.first_row(other)));
   return {moments.mean(), interval_factor(results.seeds) * moments.std_error()};
@@ -43,17 +49,15 @@ std::string League::add(const Heat& heat, const Results& results) {
   const CellView cells(results);
   const Table& summary = results.summary;
   std::map<FeedbackKind, std::vector<std::size_t>> rivals_of;
-  for (std::size_t cell = 0; cell < cells.size(); ++cell)
-    rivals_of[heat.feedback_of.at(
-                  {cells.value(cell, 0), summary.texts("algorithm")[cells.first_row(cell)]})]
-        .push_back(cell);
+  const std::vector<FeedbackKind> kinds = heat.kinds_in(results);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) rivals_of[kinds.at(cell)].push_back(cell);
 
   TextTable shown{{{"  sees", "learner", "told the radius", "regret", "behind the best", "95%"}},
                   3};
   for (auto& [feedback, rivals] : rivals_of) {
     std::ranges::stable_sort(rivals, {}, [&](std::size_t cell) {
       const double regret = summary.reals("mean_regret")[cells.main_row(cell)];
-      return std::isfinite(regret) ? regret : HUGE_VAL;
+      return is_sound(cells, cell) && std::isfinite(regret) ? regret : HUGE_VAL;
     });
     for (const std::size_t cell : rivals) {
       const std::size_t row = cells.main_row(cell);

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "host/support/limits.hpp"
+#include "host/support/mismatch.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim::formula {
@@ -235,9 +236,11 @@ std::vector<std::string> pure_function_names() {
 Value vector_of(const Invocation& list) {
   const auto d = static_cast<std::size_t>(list.graph.dimension());
   if (list.arguments.size() != d) {
-    list.site.refuse(fmt::format("the vector has {}, and the dimension is {}",
-                                 count_of(list.arguments.size(), "number"), d),
-                     "give one for each dimension, or build it from `index`");
+    refuse_as_mismatch([&] {
+      list.site.refuse(fmt::format("the vector has {}, and the dimension is {}",
+                                   count_of(list.arguments.size(), "number"), d),
+                       "give one for each dimension, or build it from `index`");
+    });
   }
   std::vector<double> known(d);
   for (std::size_t i = 0; i < d; ++i) {

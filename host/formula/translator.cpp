@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "host/support/limits.hpp"
+#include "host/support/mismatch.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim::formula {
@@ -216,7 +217,8 @@ Term Translator::call(const Invocation& invocation) {
 Term Translator::look_up(const std::string& name, const Site& site) {
   graph.site = site;
   if (const auto found = given.find(name); found != given.end()) {
-    if (!found->second.value) site.refuse(found->second.cause, found->second.fix);
+    if (!found->second.value)
+      refuse_as_mismatch([&] { site.refuse(found->second.cause, found->second.fix); });
     return {found->second.value};
   }
   if (const auto found = std::ranges::find(parameters_, name, &Parameter::name);

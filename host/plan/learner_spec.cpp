@@ -1,5 +1,7 @@
 #include "host/plan/learner_spec.hpp"
 
+#include "host/support/mismatch.hpp"
+
 namespace cabsim {
 namespace {
 
@@ -20,7 +22,10 @@ double read_radius(Combination& given, const Needs& needs, const EnvironmentSpec
 
 void read_ellipsoid(const Node& node, int dimension, Domain& domain) {
   domain.shape = math::Shape::ellipsoid;
-  domain.semi_axes = node.as_vector(dimension, keys::semi_axes);
+  const auto read = [&] { domain.semi_axes = node.as_vector(dimension, keys::semi_axes); };
+  // An ellipsoid is of one dimension.
+  node.kind == Node::Kind::list&& std::ssize(node.items) != dimension ? refuse_as_mismatch(read)
+                                                                      : read();
   const double longest = std::ranges::max(domain.semi_axes);
   for (double& axis : domain.semi_axes) axis /= longest;
   domain.radius *= longest;
@@ -49,7 +54,7 @@ Domain read_domain(Combination& given, const Node& table, const EnvironmentSpec&
   const LearnerEntry& entry = find_learner(given, table);
   Domain domain{given.choice(keys::domain)};
   if (const Node* node = given.get(keys::domain)) {
-    require_domain(entry.needs, entry.name, domain.name, *node);
+    refuse_as_mismatch([&] { require_domain(entry.needs, entry.name, domain.name, *node); });
   } else if (entry.needs.radius()) {
     domain.name = "ball";
   }
@@ -78,7 +83,8 @@ LearnerSpec read_learner(Combination& given, const LearnerContext& context) {
   given.facts.set(keys::algorithm, spec.entry->name);
   spec.feedback = spec.entry->feedback;
   if (const Node* named = given.get(keys::algorithm))
-    require_loss(spec.entry->needs, spec.entry->name, context.environment, *named);
+    refuse_as_mismatch(
+        [&] { require_loss(spec.entry->needs, spec.entry->name, context.environment, *named); });
   enter_domain(draft);
   for (const Key* key : spec.entry->keys) given.resolve(*key);
   draft.recipe().splits_regret = context.environment.is_linear;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "host/plan/formula_loss.hpp"
+#include "host/support/mismatch.hpp"
 
 namespace cabsim {
 namespace {
@@ -25,10 +26,12 @@ double read_reach(LossDraft& draft) {
   }
   const double reach = given != nullptr ? given->as_number(keys::reach) : domain.radius;
   if (given != nullptr && domain.bounded() && domain.radius > reach) {
-    given->refuse(
-        fmt::format("a learner's radius of {:g} goes beyond it, where the loss is steeper than L",
-                    domain.radius),
-        "raise reach, or remove it");
+    refuse_as_mismatch([&] {
+      given->refuse(
+          fmt::format("a learner's radius of {:g} goes beyond it, where the loss is steeper than L",
+                      domain.radius),
+          "raise reach, or remove it");
+    });
   }
   draft.keys.facts.set(keys::reach, reach);
   return draft.spec.reach = reach;

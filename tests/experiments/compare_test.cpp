@@ -49,6 +49,43 @@ round = "gradient(0 * beta)"
   EXPECT_EQ(folder.cabsim(brief + "--only kinked --resume").status, 0);
 }
 
+TEST(Compare, EachCellIsRankedInItsOwnKind) {
+  TempFolder folder;
+  const std::string learner = R"toml([[learner]]
+domain = "ball"
+round = """
+for _ in range(k):
+    play(k / 16 * ones() / sqrt(d))
+"""
+)toml";
+  folder.write("s.toml", learner + "name = 'tuned'\nparameters = { k = [8, 1] }\ntune = 'k'\n" +
+                             learner + "name = 'mine'\nparameters = { k = [8, 1] }\n");
+  ASSERT_EQ(folder.cabsim(brief + "--only kinked").status, 0);
+  const std::string league = folder.read("o/league.csv");
+  EXPECT_THAT(league, HasSubstr("several points,\"mine, k = 8\""));
+  EXPECT_THAT(league, HasSubstr("one point,\"mine, k = 1\""));
+  EXPECT_THAT(league, HasSubstr("several points,tuned,"));
+}
+
+TEST(Compare, ALearnerThatLeavesItsDomainForfeits) {
+  TempFolder folder;
+  folder.write("s.toml",
+               "[[learner]]\nname = 'cheat'\ndomain = 'ball'\nround = 'play(9 * ones())'\n");
+  EXPECT_THAT(folder.cabsim(brief + "--only linear").output,
+              ContainsRegex("cheat +yes +1 +0 +0 +0 +[1-9][0-9]* +0%"));
+}
+
+TEST(Compare, ABadParameterIsAnErrorAndAMismatchHasItsReason) {
+  TempFolder folder;
+  folder.write("s.toml", "[[learner]]\nalgorithm = 'spsa'\nparameters = { eta = '1 / (d - 4)' }\n");
+  const ProcessResult faulty = folder.cabsim(brief);
+  EXPECT_EQ(faulty.status, 2);
+  EXPECT_THAT(faulty.output, ContainsRegex("s.toml:3.*eta is not finite.*on the problem large"));
+  folder.write("s.toml", "[[learner]]\nalgorithm = 'saha-tewari'\nname = 'mine'\n");
+  EXPECT_THAT(folder.cabsim(brief + "--only kinked").output,
+              ContainsRegex("mine sits out: s.toml:2[^\n]*needs a smoothness constant"));
+}
+
 TEST(Compare, NamesEachAlgorithmOfAList) {
   TempFolder folder;
   folder.write("s.toml", "[[learner]]\nalgorithm = ['convex', 'flaxman']\n");
