@@ -35,23 +35,50 @@ bool is_taken(const std::string& name) {
              keys::all(), [&](const Key& key) { return key.name == name || key.column == name; });
 }
 
-}  // namespace
-
-std::string learner_parameter_column(const std::string& name) {
-  const bool is_shared = std::ranges::any_of(keys::all(), [&](const Key& key) {
+bool fills_a_learners_column(const std::string& name) {
+  return std::ranges::any_of(keys::all(), [&](const Key& key) {
     return key.column == name && key.type == Key::Type::number &&
            key.home != Key::Home::environment;
   });
-  return is_taken(name) && !is_shared ? "parameter_" + name : name;
 }
 
-std::string loss_parameter_column(const std::string& name,
-                                  const std::set<std::string>& of_learners) {
-  return is_taken(name) || of_learners.contains(name) ? "loss_" + name : name;
+/// `used` holds every name as it was written, so that a prefix never takes another's.
+template <class MustYield>
+ColumnsByName with_prefixes(const std::set<std::string>& names, const std::string& prefix,
+                            std::set<std::string>& used, MustYield must_yield) {
+  ColumnsByName columns;
+  for (const std::string& name : names) {
+    std::string& column = columns[name] = name;
+    if (!must_yield(name)) continue;
+    do {
+      column.insert(0, prefix);
+    } while (!used.insert(column).second);
+  }
+  return columns;
 }
 
-std::string tracked_column(const std::string& name) {
-  return (name == "regret" || name == "scale" || name == "loss" ? "mean_tracked_" : "mean_") + name;
+}  // namespace
+
+ParameterColumns parameter_columns(const std::set<std::string>& of_learners,
+                                   const std::set<std::string>& of_loss) {
+  std::set<std::string> used = of_learners;
+  used.insert(of_loss.begin(), of_loss.end());
+  return {with_prefixes(of_learners, "parameter_", used,
+                        [](const std::string& name) {
+                          return is_taken(name) && !fills_a_learners_column(name);
+                        }),
+          with_prefixes(of_loss, "loss_", used, [&](const std::string& name) {
+            return is_taken(name) || of_learners.contains(name);
+          })};
+}
+
+ColumnsByName tracked_columns(const std::set<std::string>& names) {
+  std::set<std::string> used = names;
+  ColumnsByName columns = with_prefixes(names, "tracked_", used, [](const std::string& name) {
+    return name == "regret" || name == "scale" || name == "loss";
+  });
+  for (auto& [name, column] : columns) column.insert(0, "mean_");
+  return columns;
 }
 
 }  // namespace cabsim

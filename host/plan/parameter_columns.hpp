@@ -1,20 +1,27 @@
 // Users name their parameters and what they track, and the results have names of their own.
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 
 namespace cabsim {
 
-/// `eta`, `delta` and the like fill the built-in learners' columns. A name that means something
-/// else there gets "parameter_" in front.
-std::string learner_parameter_column(const std::string& name);
+/// The column of each name. No two names share one.
+using ColumnsByName = std::map<std::string, std::string>;
 
-/// A name that is taken, by the results or by a learner's parameter, gets "loss_" in front.
-std::string loss_parameter_column(const std::string& name,
-                                  const std::set<std::string>& of_learners);
+struct ParameterColumns {
+  /// `eta`, `delta` and the like fill the built-in learners' columns. A name that means something
+  /// else there gets "parameter_" in front, until it is free.
+  ColumnsByName of_learners;
+  /// A name that is taken, by the results or by a learner's parameter, gets "loss_" likewise.
+  ColumnsByName of_loss;
+};
+
+ParameterColumns parameter_columns(const std::set<std::string>& of_learners,
+                                   const std::set<std::string>& of_loss);
 
 /// "mean_y", or "mean_tracked_regret" where the curves have such a column already.
-std::string tracked_column(const std::string& name);
+ColumnsByName tracked_columns(const std::set<std::string>& names);
 
 }  // namespace cabsim

@@ -29,7 +29,7 @@ class Planner {
   Plan make() {
     const LongWork work("planning the study");
     read_top();
-    collect_learner_parameters();
+    choose_parameter_columns();
     ComparatorReader comparators(*root_.find("comparators"), constants_, plan_.notes,
                                  options_.known_optima, options_.stored_optima);
     refuse_if_too_large(comparators.most_per_cell());
@@ -65,29 +65,34 @@ class Planner {
 
   [[nodiscard]] const Node& environment() const { return *root_.find("environment"); }
 
-  void collect_learner_parameters() {
-    for (const Node& table : learners()) {
-      for (const std::string& name : catalogue_parameters_of(table))
-        learner_parameters_.insert(name);
+  void choose_parameter_columns() {
+    const auto add_written = [](const Node& table, std::set<std::string>& names) {
       for (const Node* value : values_in(table)) {
-        if (value->is_parameter()) learner_parameters_.insert(value->parameter_name());
+        if (value->is_parameter()) names.insert(value->parameter_name());
       }
+    };
+    std::set<std::string> of_learners;
+    std::set<std::string> of_loss;
+    for (const Node& table : learners()) {
+      for (const std::string& name : catalogue_parameters_of(table)) of_learners.insert(name);
+      add_written(table, of_learners);
     }
+    add_written(environment(), of_loss);
+    columns_ = parameter_columns(of_learners, of_loss);
   }
 
   /// What the results call a key that varies.
   [[nodiscard]] std::string axis_name(const Node& written) const {
     if (!written.is_parameter()) return written.key;
-    return std::ranges::count(values_in(environment()), &written) > 0
-               ? loss_parameter_column(written.parameter_name(), learner_parameters_)
-               : learner_parameter_column(written.parameter_name());
+    const bool is_of_loss = std::ranges::count(values_in(environment()), &written) > 0;
+    return (is_of_loss ? columns_.of_loss : columns_.of_learners).at(written.parameter_name());
   }
 
   void name_parameter_columns(Cell& cell) const {
     for (const auto& [name, value] : cell.learner.parameters)
-      cell.parameter_columns.push_back({learner_parameter_column(name), value});
+      cell.parameter_columns.push_back({columns_.of_learners.at(name), value});
     for (const auto& [name, value] : cell.environment.parameters)
-      cell.parameter_columns.push_back({loss_parameter_column(name, learner_parameters_), value});
+      cell.parameter_columns.push_back({columns_.of_loss.at(name), value});
   }
 
   void read_top() {
@@ -247,7 +252,7 @@ class Planner {
   const PlanOptions& options_;
   VectorPool constants_;
   FormulaShelf formulas_;
-  std::set<std::string> learner_parameters_;
+  ParameterColumns columns_;
   std::vector<Usage> usages_;
   std::map<std::vector<const Node*>, std::size_t> contests_;
   std::map<std::string, const Node*> owner_of_name_;

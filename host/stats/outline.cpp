@@ -107,7 +107,7 @@ Table describe_axes(const Plan& plan) {
   return table;
 }
 
-CellOutline outline_cell(const Cell& cell) {
+CellOutline outline_cell(const Cell& cell, const ColumnsByName& tracked) {
   const LearnerSpec& learner = cell.learner;
   const double v_max = cell.facts.number(keys::v_max);
   CellOutline outline{.label = cell.label,
@@ -120,7 +120,7 @@ CellOutline outline_cell(const Cell& cell) {
                       .splits_regret = learner.program.recipe.splits_regret,
                       .candidacy = cell.candidacy,
                       .counts_outside_plays = learner.program.learner != nullptr};
-  for (const std::string& name : learner.tracked) outline.tracked.push_back(tracked_column(name));
+  for (const std::string& name : learner.tracked) outline.tracked.push_back(tracked.at(name));
   for (const Comparator& comparator : cell.comparators) {
     outline.rows.push_back(
         {comparator.program ? outline.programs++ : 0, comparator.round_loss, comparator.gauge});
@@ -170,8 +170,12 @@ Outline make_outline(const Plan& plan) {
                            .directions = plan.directions,
                            .notes = plan.notes,
                            .warnings = plan.warnings}};
+  std::set<std::string> names;
   for (const Cell& cell : plan.cells)
-    outline.cells.emplace_back(outline_cell(cell)).curve_points = plan.curve_points;
+    names.insert(cell.learner.tracked.begin(), cell.learner.tracked.end());
+  const ColumnsByName tracked = tracked_columns(names);
+  for (const Cell& cell : plan.cells)
+    outline.cells.emplace_back(outline_cell(cell, tracked)).curve_points = plan.curve_points;
   number_units(plan, outline);
   return outline;
 }

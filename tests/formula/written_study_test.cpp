@@ -50,5 +50,27 @@ TEST(FormulaStudies, TrackedNumbersAreDrawnAndTheTextIsStored) {
   EXPECT_THAT(load(folder / "o").study, HasSubstr("regret = play(k * t)"));
 }
 
+TEST(ParameterColumns, StayApartWhenAPrefixMakesAnotherName) {
+  const Results results = results_of(study_of(
+      {{"round",
+        "regret = a + loss_a + seeds + parameter_seeds\ntracked_regret = 1\nplay(zeros())"},
+       {"parameters",
+        Setting::table({{"a", 5}, {"loss_a", 7}, {"seeds", 11}, {"parameter_seeds", 13}})}},
+      "track=['regret', 'tracked_regret']; loss=formula; formula='a * loss_a * norm(w - p)'; "
+      "lipschitz=9;"
+      "environment.parameters={a=[1, 2], loss_a=3}"));
+  for (const auto& [column, value] :
+       std::map<std::string, double>{{"a", 5},
+                                     {"loss_a", 7},
+                                     {"parameter_seeds", 13},
+                                     {"parameter_parameter_seeds", 11},
+                                     {"loss_loss_a", 2},
+                                     {"loss_loss_loss_a", 3}})
+    EXPECT_EQ(results.summary.reals(column).back(), value) << column;
+  EXPECT_THAT(results.axes.texts("loss_loss_a"), ::testing::ElementsAre("1", "2"));
+  EXPECT_EQ(last_tracked(results, "tracked_regret"), 1);
+  EXPECT_EQ(last_tracked(results, "tracked_tracked_regret"), 36);
+}
+
 }  // namespace
 }  // namespace cabsim::testing
