@@ -1,6 +1,7 @@
 #include "host/plan/advice.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -61,6 +62,18 @@ void check_floor(const Cell& cell, Advice& advice) {
           cost));
 }
 
+/// All that a loss's own advice reads.
+std::string key_of_loss_advice(const Cell& cell) {
+  const EnvironmentSpec& spec = cell.environment;
+  const Domain& domain = cell.learner.domain;
+  return fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {}", fmt::ptr(spec.program.loss.get()),
+                     fmt::ptr(spec.data.get()), fmt::ptr(spec.direction.get()), spec.target_norm,
+                     spec.noise, spec.flip_every > 0, spec.lipschitz, spec.smoothness,
+                     spec.strong_convexity,
+                     spec.program.loss->code->follows_time() ? cell.horizon : 0, domain.name,
+                     domain.radius, fmt::join(domain.semi_axes, " "));
+}
+
 void check_cell(Advice advice) {
   const Cell& cell = advice.cell;
   if (cell.learner.entry->advise != nullptr) cell.learner.entry->advise(cell, advice);
@@ -88,20 +101,14 @@ std::vector<Warning> advise(const std::vector<Cell>& cells, std::size_t seeds) {
                      count_of(seeds, "seed"), enough_seeds)});
   }
   std::vector<const Dataset*> seen;
-  std::set<std::tuple<std::string, const formula::Bound*, double, double, std::string, double>>
-      tried;
+  std::set<std::string> tried;
   for (std::size_t i = 0; i < cells.size(); ++i) {
     LongWork::pulse();
     check_cell({cells[i], static_cast<std::int64_t>(i), warnings});
     const Cell& cell = cells[i];
     const EnvironmentSpec& environment = cell.environment;
     if (environment.entry->advise != nullptr && tried.size() < most_losses_tried &&
-        tried
-            .emplace(cell.facts.text(keys::loss_source), environment.program.loss.get(),
-                     environment.data ? 0 : environment.target_norm,
-                     environment.data ? 0 : environment.noise, cell.learner.domain.name,
-                     cell.learner.domain.radius)
-            .second) {
+        tried.insert(key_of_loss_advice(cell)).second) {
       Advice advice{cell, static_cast<std::int64_t>(i), warnings};
       environment.entry->advise(cell, advice);
     }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <Eigen/Core>
+#include <cfenv>
 
 #include "cabsim/math/sampling.hpp"
 #include "host/plan/formula_loss.hpp"
@@ -43,6 +44,12 @@ class LossTrial {
     Vector w;
     double loss;
     Vector gradient;
+    // How far rounding may have moved them.
+    double loss_noise = 0;
+    double gradient_noise = 0;
+    bool is_defined = false;  ///< it is finite, if only under another rounding
+
+    [[nodiscard]] bool is_finite() const { return std::isfinite(loss) && gradient.allFinite(); }
   };
 
   double uniform() {
@@ -90,7 +97,7 @@ class LossTrial {
     evaluator_.inputs.target = target_.data();
   }
 
-  Sample sample(const Vector& w) {
+  Sample evaluate(const Vector& w) {
     const std::span point(w.data(), static_cast<std::size_t>(w.size()));
     const double loss = spec_.lipschitz * evaluator_.value(point);
     return {
@@ -98,28 +105,47 @@ class LossTrial {
         spec_.lipschitz * Eigen::Map<const Vector>(evaluator_.subgradient(point).data(), w.size())};
   }
 
+  /// A text such as log(1 − s) can lose most of its digits. Other directions of rounding show that.
+  Sample sample(const Vector& w) {
+    Sample nearest = evaluate(w);
+    nearest.is_defined = nearest.is_finite();
+    for (const int direction : {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO}) {
+      const int usual = std::fegetround();
+      std::fesetround(direction);
+      const Sample other = evaluate(w);
+      std::fesetround(usual);
+      nearest.is_defined = nearest.is_defined || other.is_finite();
+      nearest.loss_noise += 8 * std::abs(other.loss - nearest.loss);
+      nearest.gradient_noise += 8 * (other.gradient - nearest.gradient).norm();
+    }
+    return nearest;
+  }
+
   void compare(const Sample& a, const Sample& b) {
     for (const Sample* one : {&a, &b}) {
-      if (std::isfinite(one->loss) && one->gradient.allFinite()) continue;
-      if (findings_.not_finite_at < 0) findings_.not_finite_at = one->w.norm();
-      return;
+      if (!one->is_defined && findings_.not_finite_at < 0) findings_.not_finite_at = one->w.norm();
+      if (!std::isfinite(one->loss_noise + one->gradient_noise)) return;
     }
     const Vector step = b.w - a.w;
     const double length = step.norm();
     if (length <= 1e-7 * a.w.norm()) return;
     const double slopes = a.gradient.norm() + b.gradient.norm();
+    const double slope_noise = a.gradient_noise + b.gradient_noise;
     const double rounding =
-        1e-11 * (std::abs(a.loss) + std::abs(b.loss) + slopes * (a.w.norm() + length));
+        1e-11 * (std::abs(a.loss) + std::abs(b.loss) + slopes * (a.w.norm() + length)) +
+        a.loss_noise + b.loss_noise + slope_noise * length;
     const double above_tangents =
         std::min(b.loss - a.loss - a.gradient.dot(step), a.loss - b.loss + b.gradient.dot(step)) +
         rounding;
     findings_.concavity = std::max(findings_.concavity, -above_tangents);
     findings_.least_curvature =
         std::min(findings_.least_curvature, 2 * above_tangents / (length * length));
-    findings_.slope = std::max({findings_.slope, a.gradient.norm(), b.gradient.norm(),
+    findings_.slope = std::max({findings_.slope, a.gradient.norm() - a.gradient_noise,
+                                b.gradient.norm() - b.gradient_noise,
                                 (std::abs(b.loss - a.loss) - rounding) / length});
     findings_.curvature =
-        std::max(findings_.curvature, ((b.gradient - a.gradient).norm() - 1e-11 * slopes) / length);
+        std::max(findings_.curvature,
+                 ((b.gradient - a.gradient).norm() - 1e-11 * slopes - slope_noise) / length);
   }
 
   const Cell& cell_;

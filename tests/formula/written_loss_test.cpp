@@ -185,5 +185,22 @@ TEST(LongFormulaLosses, TheOptimumIsTheBuiltinSolvers) {
   }
 }
 
+TEST(LossTrial, DigitsThatATextLosesAreNoSignOfAFault) {
+  TempFolder folder;
+  const Study study = data_study(
+      folder.write("rows", "a,b,label\n1,0.5,1\n-0.4,0.2,1\n-1,-0.3,-1\n0.5,-0.1,-1\n"),
+      "algorithm=full-information; loss=formula; lipschitz='norm(x)'; smoothness='dot(x, x) / 4'");
+  const auto warnings_on = [&](const std::string& loss) {
+    return warning_kinds(
+        make_plan(
+            Study(study).set("formula", "s = 1 / (1 + exp(-dot(w, x)))\nu = (y + 1) / 2\n" + loss))
+            .warnings);
+  };
+  EXPECT_THAT(warnings_on("-u * log(s) - (1 - u) * log(1 - s)"), ::testing::IsEmpty());
+  EXPECT_THAT(warnings_on("-log(u * s + (1 - u) * (1 - s))"), ::testing::IsEmpty());
+  EXPECT_THAT(warnings_on("-u * log(s) + (1 - u) * log(1 - s)"), ::testing::Contains("not-convex"));
+  EXPECT_THAT(warnings_on("(s - u)**2"), ::testing::Contains("not-convex"));
+}
+
 }  // namespace
 }  // namespace cabsim::testing
