@@ -20,12 +20,20 @@ namespace {
 void draw_report(const Results& results, const std::filesystem::path& where,
                  const std::string& progress) {
   OutputFolder folder(where);
+  std::string trouble;
   folder.publish(Replaces::report, [&](const std::filesystem::path& stage) {
-    // Old figures are worth more than none.
-    if (const std::string trouble = write_report(results, stage, progress); !trouble.empty())
-      throw Error(trouble);
+    trouble = write_report(results, stage, progress);
+    if (trouble.empty() || !is_present(where / files::figures)) return;
+    // Old pictures are worth more than none.
+    for (const auto& old : std::filesystem::directory_iterator(where / files::figures)) {
+      const auto script = (stage / files::figures / old.path().filename()).replace_extension(".gp");
+      if (old.path().extension() == ".svg" && is_present(script) &&
+          !is_present(stage / files::figures / old.path().filename()))
+        throw Error(trouble);
+    }
   });
   std::cout << folder.path(files::report).string() << '\n';
+  if (!trouble.empty()) throw Error(trouble);
 }
 
 }  // namespace

@@ -53,20 +53,21 @@ std::size_t widest_category(const Figure& figure) {
   return std::min(widest, longest_text);
 }
 
+/// The rows' names are labels, since gnuplot takes a tic's text for a format.
 std::string plot_rows(const Figure& figure) {
-  std::vector<std::string> tics;
-  tics.reserve(figure.categories.size());
-  for (const std::string& category : figure.categories)
-    tics.push_back(fmt::format("{} {}", gnuplot_text(category), tics.size()));
-  return value_axis('x', figure) +
+  std::string labels = "unset label\n";
+  for (std::size_t row = 0; row < figure.categories.size(); ++row) {
+    labels += fmt::format("set label {} at graph 0, first {} right offset -1,0 noenhanced\n",
+                          gnuplot_text(figure.categories[row]), row);
+  }
+  return value_axis('x', figure) + labels +
          fmt::format("set lmargin {:.0f}\n",
                      3 + 0.8 * static_cast<double>(widest_category(figure))) +
          fmt::format(
-             "set xlabel {} noenhanced\nset yrange [{}:-0.6]\nset ytics ({}) noenhanced scale "
-             "0\nunset key\n"
+             "set xlabel {} noenhanced\nset yrange [{}:-0.6]\nset ytics 1 format '' scale 0\nunset "
+             "key\n"
              "plot data using (f($2)):1:(f($3)):(f($4)) with xerrorbars lt 1 ps 0.7\n",
-             gnuplot_text(figure.y_label), static_cast<double>(tics.size()) - 0.4,
-             fmt::join(tics, ", \\\n  "));
+             gnuplot_text(figure.y_label), static_cast<double>(figure.categories.size()) - 0.4);
 }
 
 /// Among many curves, colours alone would not do. Their marks take turns along them.

@@ -1,6 +1,10 @@
 #include "host/report/report.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <cstdlib>
+#include <map>
 
 #include "host/output/folder.hpp"
 #include "host/report/figures.hpp"
@@ -12,38 +16,60 @@
 namespace cabsim {
 namespace {
 
-/// Returns what went wrong, if anything did. Then no picture is kept, since any may be cut short.
-std::string draw(std::vector<DrawnFigure>& figures, const std::filesystem::path& folder) {
-  if (figures.empty()) return "";
+ProcessResult run_gnuplot(std::span<const DrawnFigure> figures,
+                          const std::filesystem::path& folder) {
   const char* named = std::getenv("CABSIM_GNUPLOT");
   std::vector<std::string> command{named != nullptr && *named != '\0' ? named : "gnuplot",
                                    "--default-settings"};
   for (const DrawnFigure& drawn : figures) command.push_back(drawn.figure.name + ".gp");
-  const ProcessResult gnuplot = run_process(command, folder);
-  bool whole = gnuplot.status == 0;
-  for (auto& [figure, svg] : figures) {
-    if (!whole) break;
-    svg = read_file(folder / (figure.name + ".svg"), SIZE_MAX);
-    const auto pdf = folder / (figure.name + ".pdf");
-    whole = svg.find("</svg>") != std::string::npos &&
-            (!std::filesystem::exists(pdf) ||
-             read_file(pdf, SIZE_MAX).find("%%EOF") != std::string::npos);
+  return run_process(command, folder);
+}
+
+/// Reads the picture. Returns whether it and its PDF file are whole.
+bool read_picture(DrawnFigure& drawn, const std::filesystem::path& folder) {
+  const auto svg = folder / (drawn.figure.name + ".svg");
+  const auto pdf = folder / (drawn.figure.name + ".pdf");
+  drawn.svg = is_present(svg) ? read_file(svg, SIZE_MAX) : "";
+  return drawn.svg.find("</svg>") != std::string::npos &&
+         (!is_present(pdf) || read_file(pdf, SIZE_MAX).find("%%EOF") != std::string::npos);
+}
+
+std::string cause_of_failure(const ProcessResult& gnuplot) {
+  if (gnuplot.status == 0) return "gnuplot's output is cut short, so the disk may be full";
+  std::string_view words = gnuplot.output;
+  words = words.substr(0, words.find_last_not_of(" \n") + 1);
+  words = words.substr(words.rfind('\n') + 1);
+  if (words.empty()) return fmt::format("gnuplot failed with status {}", gnuplot.status);
+  return "gnuplot failed: " + printable(last_characters(trim(words), 200));
+}
+
+/// Leaves the figures that were drawn whole, and returns what went wrong with the others.
+std::string draw(std::vector<DrawnFigure>& figures, const std::filesystem::path& folder) {
+  if (figures.empty()) return "";
+  const int status = run_gnuplot(figures, folder).status;
+  if (status == ProcessResult::not_found) {
+    figures.clear();
+    return "no figures were drawn, because gnuplot is missing. Install it (on Debian: "
+           "gnuplot-nox), then run `cabsim report` on the results' folder.";
   }
-  if (whole) return "";
-  for (const DrawnFigure& drawn : figures) {
+  std::vector<DrawnFigure> whole;
+  std::map<std::string, std::vector<std::string>> lost_by_cause;
+  for (DrawnFigure& drawn : figures) {
+    // An error ends gnuplot, so each figure then gets a run of its own.
+    const ProcessResult own = status == 0 ? ProcessResult{} : run_gnuplot({&drawn, 1}, folder);
+    if (own.status == 0 && read_picture(drawn, folder)) {
+      whole.push_back(std::move(drawn));
+      continue;
+    }
+    lost_by_cause[cause_of_failure(own)].push_back(drawn.figure.name);
     for (const char* extension : {".svg", ".pdf"})
       std::filesystem::remove(folder / (drawn.figure.name + extension));
   }
-  figures.clear();
-  if (gnuplot.status == ProcessResult::not_found) {
-    return "no figures were drawn, because gnuplot is missing. Install it (on Debian: "
-           "gnuplot-nox), then run "
-           "`cabsim report` on the results' folder.";
-  }
-  const std::string ending = gnuplot.output.substr(
-      gnuplot.output.size() - std::min<std::size_t>(gnuplot.output.size(), 200));
-  return "no figures were drawn, because gnuplot failed: " + printable(ending) +
-         " Check the disk's free space, then run `cabsim report` on the results' folder.";
+  figures = std::move(whole);
+  std::string trouble;
+  for (const auto& [cause, names] : lost_by_cause)
+    trouble += fmt::format("{} could not be drawn, because {}. ", fmt::join(names, ", "), cause);
+  return trouble.empty() ? "" : trouble + "`cabsim report` on the results' folder tries again.";
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "host/report/figures.hpp"
 #include "tests/support/helpers.hpp"
 
@@ -13,7 +15,7 @@ TEST(Figures, ShowEveryLearnerInAPanelForEachEnvironment) {
     text += "[[learner]]\nalgorithm = 'spsa'\nname = 'rival " + std::to_string(i) + "'\n";
   folder.write("s.toml", text + "parameters.eta = [0.1, 0.2]\n");
   const ProcessResult run = folder.cabsim("run s.toml --out o");
-  ASSERT_THAT(run.output, Not(HasSubstr("no figures")));
+  ASSERT_THAT(run.output, Not(HasSubstr("gnuplot")));
   for (const std::string name :
        {"learners_over_time", "regret_over_time", "regret_by_k", "paired_differences"}) {
     const std::string figure = folder.read("o/figures/" + name + ".svg");
@@ -36,6 +38,54 @@ TEST(Figures, GiveASlopeOnlyForPointsNearALine) {
   EXPECT_THAT(title_for("target_norm=[0.001, 0.1, 10]"), HasSubstr("slope 1.000"));
   EXPECT_THAT(title_for("target_norm=[0.001, 0.1, 10]; round=play(-0.1)"), Not(HasSubstr("slope")));
   EXPECT_THAT(title_for("target_norm=[0.1, 10]"), Not(HasSubstr("slope")));
+}
+
+const std::string two_learners = R"(horizon = 100
+dimension = 2
+seeds = 32
+[environment]
+loss = "distance"
+[[learner]]
+algorithm = "convex"
+[[learner]]
+algorithm = "flaxman"
+)";
+
+TEST(Figures, ShowANameAsItWasTyped) {
+  for (const auto& [name, in_svg] : std::map<std::string, std::string>{
+           {"10% greedy", "10% greedy"},
+           {"explore 10%", "explore 10%"},
+           {"%s%n %T a_b^c {x} @y `z` \\q", "%s%n %T a_b^c {x} @y `z` \\q"},
+           {"a name of over fifty letters, which a tic would cut, 5%",
+            "a name of over fifty letters, which a tic would cut, 5%"},
+           {"a<b & c", "a&lt;b &amp; c"}}) {
+    TempFolder folder;
+    folder.write("s.toml", two_learners + "name = '" + name + "'\n");
+    EXPECT_THAT(folder.cabsim("run s.toml --out o").output, Not(HasSubstr("gnuplot"))) << name;
+    for (const char* figure : {"paired_differences", "regret_over_time"})
+      EXPECT_THAT(folder.read(fmt::format("o/figures/{}.svg", figure)), HasSubstr(in_svg))
+          << figure;
+  }
+}
+
+TEST(Figures, OneThatFailsLosesNoOtherAndGivesGnuplotsWords) {
+  TempFolder folder;
+  folder.write("s.toml", two_learners);
+  std::filesystem::permissions(folder.write("picky",
+                                            "#!/bin/sh\ncase \"$*\" in *paired*) echo 'line 3: no "
+                                            "such luck' >&2; exit 1;; esac\nexec gnuplot \"$@\"\n"),
+                               std::filesystem::perms::owner_all);
+  const std::string launcher = "env CABSIM_GNUPLOT=" + (folder / "picky").string();
+  for (const char* command : {"run s.toml --out o", "report o"}) {
+    const std::string output = folder.cabsim(command, launcher).output;
+    EXPECT_THAT(
+        output,
+        HasSubstr(
+            "paired_differences could not be drawn, because gnuplot failed: line 3: no such luck"));
+    EXPECT_THAT(output, Not(HasSubstr("disk")));
+    EXPECT_THAT(folder.read("o/figures/regret_over_time.svg"), HasSubstr("</svg>"));
+    EXPECT_THAT(folder.read("o/report.html"), HasSubstr("regret_over_time"));
+  }
 }
 
 }  // namespace
