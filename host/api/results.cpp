@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cabsim/error.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {

@@ -8,6 +8,7 @@
 #include "host/output/text_table.hpp"
 #include "host/plan/learners.hpp"
 #include "host/plan/losses.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {

@@ -5,6 +5,7 @@
 #include "cabsim/error.hpp"
 #include "host/compare/league.hpp"
 #include "host/output/csv.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 #include "host/system/files.hpp"
 

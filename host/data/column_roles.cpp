@@ -7,6 +7,7 @@
 
 #include "cabsim/error.hpp"
 #include "host/data/row_ids.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {

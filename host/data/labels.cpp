@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cabsim/error.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {

@@ -10,6 +10,7 @@
 
 #include "host/support/limits.hpp"
 #include "host/support/mismatch.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim::formula {
@@ -21,20 +22,22 @@ std::vector<std::string> function_names() {
   return names;
 }
 
-/// What other languages call things.
-const std::map<std::string, const char*> foreign_names{
-    {"ln", "write log"},
-    {"pow", "write a ** b"},
-    {"maximum", "write max"},
-    {"minimum", "write min"},
-    {"clamp", "write clip"},
-    {"mean", "write sum(x) / d"},
-    {"len", "write d"},
-    {"tanh", "write 1 - 2 / (1 + exp(2 * x))"},
-    {"pi", "write 3.141592653589793"},
-    {"inf", "write a large number, such as 1e30"},
-    {"true", "write True"},
-    {"false", "write False"}};
+/// What other languages call things. Each fix gives the same value.
+const std::map<std::string, const char*> foreign_names{{"ln", "write log"},
+                                                       {"log2", "write log(x) / log(2)"},
+                                                       {"log10", "write log(x) / log(10)"},
+                                                       {"ceil", "write -floor(-x)"},
+                                                       {"square", "write x**2"},
+                                                       {"pow", "write a ** b"},
+                                                       {"maximum", "write max"},
+                                                       {"minimum", "write min"},
+                                                       {"clamp", "write clip"},
+                                                       {"mean", "write sum(x) / d"},
+                                                       {"len", "write d"},
+                                                       {"tanh", "write 1 - 2 / (1 + exp(2 * x))"},
+                                                       {"pi", "write 3.141592653589793"},
+                                                       {"true", "write True"},
+                                                       {"false", "write False"}};
 
 std::string suggest_name(const std::string& name, const std::vector<std::string>& known) {
   const auto foreign = foreign_names.find(name);

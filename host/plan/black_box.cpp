@@ -1,10 +1,10 @@
 #include "host/plan/black_box.hpp"
 
 #include "host/plan/learner_spec.hpp"
+#include "host/study/key_hints.hpp"
 #include "host/study/keys.hpp"
 #include "host/study/toml_reader.hpp"
 #include "host/support/limits.hpp"
-#include "host/support/text.hpp"
 
 namespace cabsim {
 
@@ -31,7 +31,7 @@ BlackBoxSpec read_black_box(const std::string& settings, Release release) {
     known.push_back(key->name);
   for (const Node& item : table.items) {
     if (std::ranges::count(known, item.key) == 0)
-      item.refuse("unknown key", suggest(item.key, known));
+      item.refuse("unknown key", suggest_key(item.key, known));
   }
   std::vector<Combination::Entry> entries;
   for (const Node* value : values_in(table)) entries.push_back({value, value});

@@ -1,6 +1,7 @@
 #include "host/plan/contests.hpp"
 
 #include "host/study/grid.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {

@@ -9,6 +9,7 @@
 #include "host/output/text_table.hpp"
 #include "host/reproduce/claims.hpp"
 #include "host/stats/statistics.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 #include "host/system/files.hpp"
 

@@ -9,7 +9,9 @@
 #include <utility>
 
 #include "cabsim/error.hpp"
+#include "host/study/key_hints.hpp"
 #include "host/study/keys.hpp"
+#include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {
@@ -71,10 +73,10 @@ void Node::expect(Kind wanted, const std::string& example) const {
 void Node::expect_keys(const std::vector<std::string>& known) const {
   for (const Node& item : items) {
     if (std::ranges::find(known, item.key) != known.end()) continue;
-    if (const auto home = keys::home_of(item.key); home && !nearest(item.key, known)) {
+    if (const auto home = keys::home_of(item.key); home) {
       item.refuse("this key does not belong here", "move it " + *home);
     }
-    item.refuse("unknown key", suggest(item.key, known));
+    item.refuse("unknown key", suggest_key(item.key, known));
   }
 }
 

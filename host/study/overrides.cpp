@@ -7,6 +7,7 @@
 
 #include "cabsim/error.hpp"
 #include "host/study/catalogue.hpp"
+#include "host/study/key_hints.hpp"
 #include "host/study/keys.hpp"
 #include "host/study/toml_reader.hpp"
 #include "host/support/text.hpp"
@@ -94,7 +95,7 @@ std::vector<Node*> tables_for(Node& root, const Node& value) {
   for (const Key& key : keys::all()) {
     if (key.home != keys::derived && key.home == home.value_or(key.home)) known.push_back(key.name);
   }
-  value.refuse("unknown key", suggest(value.key, known));
+  value.refuse("unknown key", suggest_key(value.key, known));
 }
 
 /// A table's parameter comes before a key of the same name.

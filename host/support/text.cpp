@@ -1,7 +1,6 @@
 #include "host/support/text.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -11,25 +10,6 @@ namespace cabsim {
 namespace {
 
 bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
-
-/// Insertions, deletions, substitutions and swaps of neighbours.
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
-  for (std::size_t i = 0; i <= a.size(); ++i) {
-    for (std::size_t j = 0; j <= b.size(); ++j) {
-      if (i == 0 || j == 0) {
-        cost[i][j] = i + j;
-        continue;
-      }
-      cost[i][j] = std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1,
-                             cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
-      }
-    }
-  }
-  return cost[a.size()][b.size()];
-}
 
 std::string group_thousands(std::string digits) {
   const std::size_t first = digits.starts_with('-') ? 1 : 0;
@@ -98,33 +78,6 @@ std::string_view first_characters(std::string_view text, std::size_t count) {
 
 std::string_view last_characters(std::string_view text, std::size_t count) {
   return text.substr(first_characters(text, std::max(display_width(text), count) - count).size());
-}
-
-std::optional<std::string> nearest(std::string_view word,
-                                   const std::vector<std::string>& candidates) {
-  const std::string lower = lowercase(word.substr(0, 64));
-  std::optional<std::string> best;
-  std::size_t least = std::max<std::size_t>(2, lower.size() / 3) + 1;
-  for (const std::string& candidate : candidates) {
-    const std::string known = lowercase(candidate.substr(0, 64));
-    std::size_t distance = edit_distance(lower, known);
-    if (lower.size() >= 3 && known.starts_with(lower))
-      distance = std::min<std::size_t>(distance, 2);
-    if (distance < least && distance < known.size()) {
-      least = distance;
-      best = candidate;
-    }
-  }
-  return best;
-}
-
-std::string suggest(std::string_view word, const std::vector<std::string>& candidates) {
-  if (const auto best = nearest(word, candidates))
-    return fmt::format("did you mean {}?", in_quotes(*best));
-  const auto shown = static_cast<std::ptrdiff_t>(std::min<std::size_t>(candidates.size(), 20));
-  return printable(fmt::format("use one of: {}{}",
-                               fmt::join(candidates.begin(), candidates.begin() + shown, ", "),
-                               candidates.size() > 20 ? ", …" : ""));
 }
 
 std::string count_of(std::size_t count, std::string_view noun) {

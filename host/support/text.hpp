@@ -1,7 +1,6 @@
 // Small tools for text that people read and write.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,13 +27,6 @@ std::size_t display_width(std::string_view text);
 /// At most `count` characters from the start, or from the end, of UTF-8 text.
 std::string_view first_characters(std::string_view text, std::size_t count);
 std::string_view last_characters(std::string_view text, std::size_t count);
-
-/// The candidate that `word` is probably a misspelling of.
-std::optional<std::string> nearest(std::string_view word,
-                                   const std::vector<std::string>& candidates);
-
-/// "did you mean …?", or the list of choices.
-std::string suggest(std::string_view word, const std::vector<std::string>& candidates);
 
 /// "1 seed", "4,096 seeds"
 std::string count_of(std::size_t count, std::string_view noun);

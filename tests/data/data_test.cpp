@@ -109,7 +109,7 @@ TEST(DataFile, ColumnsCanBeNamedAndLeftOut) {
   EXPECT_EQ(
       parsed(text, {.label = ColumnName{.name = "Y"}, .excluded = {{.number = 1}}})->fingerprint,
       parsed(clean_csv)->fingerprint);
-  EXPECT_THAT(refusal_of([&] { parsed(text, {.label = ColumnName{.name = "whom"}}); }),
+  EXPECT_THAT(refusal_of([&] { parsed(text, {.label = ColumnName{.name = "whoo"}}); }),
               HasSubstr("\"who\""));
   EXPECT_EQ(parsed(clean_csv, {.labelled = false})->dimension, 4);
   EXPECT_EQ(parsed("1 1:1 2:5 3:1\n-1 1:2\n", {.excluded = {{.number = 2}}})->lipschitz, 2);

@@ -97,7 +97,7 @@ TEST(Compare, NamesTheLineOfALearnerThatCanMeetNothing) {
   TempFolder folder;
   folder.write("s.toml", "[[learner]]\n\nround = 'play(sphear())'\n");
   EXPECT_THAT(folder.cabsim(brief).output, HasSubstr("s.toml:3:15"));
-  EXPECT_THAT(folder.cabsim("compare --only kinky").output, HasSubstr("did you mean \"kinked\""));
+  EXPECT_THAT(folder.cabsim("compare --only kinekd").output, HasSubstr("did you mean \"kinked\""));
   EXPECT_THAT(folder.cabsim("compare --set seeds=0").output, HasSubstr("out of range"));
   EXPECT_FALSE(std::filesystem::exists(folder / "o"));
 }

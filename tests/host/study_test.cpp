@@ -123,5 +123,38 @@ TEST(StudyFile, FlaxmanCanBeToldTheTargetsNorm) {
   EXPECT_EQ(plan.cells[1].facts.number(keys::v_max), 7);
 }
 
+TEST(Hints, NameOnlyWhatMeansTheSame) {
+  const auto for_setting = [](const char* key) {
+    return refusal_of([&] { const Learner learner({{"algorithm", "spsa"}, {key, 1}}); });
+  };
+  const auto for_text = [](const std::string& text) {
+    return refusal_of(study_of({{"round", "play(" + text + ")"}}));
+  };
+  EXPECT_THAT(for_setting("seed"), HasSubstr("did you mean \"base_seed\""));
+  EXPECT_THAT(refusal_of(study_with("seed=3")), HasSubstr("did you mean \"base_seed\""));
+  EXPECT_THAT(for_setting("rounds"), HasSubstr("did you mean \"horizon\""));
+  EXPECT_THAT(for_text("log2(ones())"), HasSubstr("write log(x) / log(2)"));
+  for (const char* key : {"bounds", "bound", "delay", "beta", "seeds", "initial", "stop"})
+    EXPECT_THAT(for_setting(key), HasSubstr("use one of: ")) << key;
+  for (const char* call : {"eye(d)", "sinh(t)", "asin(t)", "sqr(t)", "exp2(t)", "expm(t)",
+                           "norm1(t)", "argmin(t)", "cumsum(t)"})
+    EXPECT_THAT(for_text(call), HasSubstr("use one of: ")) << call;
+  for (const char* change : {"domain=l2-ball", "precision=float16", "loss=hinge2",
+                             "algorithm=nonconvex", "algorithm=one-point", "loss=smooth"})
+    EXPECT_THAT(refusal_of(study_with(change)), HasSubstr("use one of: ")) << change;
+}
+
+TEST(Hints, MendSlipsOfTheFingers) {
+  for (const auto& [change, meant] :
+       std::map<std::string, std::string>{{"horizn=1", "horizon"},
+                                          {"nosie=1", "noise"},
+                                          {"targetnorm=1", "target_norm"},
+                                          {"dimmension=1", "dimension"},
+                                          {"loss=smoth-distanse", "smooth-distance"},
+                                          {"algorithm=flaxmann", "flaxman"},
+                                          {"domain=elipsoid", "ellipsoid"}})
+    EXPECT_THAT(refusal_of(study_with(change)), HasSubstr("did you mean \"" + meant + "\""));
+}
+
 }  // namespace
 }  // namespace cabsim::testing
