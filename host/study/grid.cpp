@@ -95,9 +95,10 @@ double grid_size(const std::vector<const Node*>& written) {
     const bool keeps_case = key == nullptr || key->keeps_case;
     std::set<std::string> seen;
     for (const Node& item : node->items) {
-      const std::string value = item.kind == Node::Kind::number ? fmt::format("{}", item.number)
-                                : keeps_case                    ? item.spelling()
-                                                                : lowercase(item.spelling());
+      const std::string value = item.kind == Node::Kind::number
+                                    ? fmt::format("{}", item.meant_number())
+                                : keeps_case ? item.spelling()
+                                             : lowercase(item.spelling());
       if (!seen.insert(value).second)
         item.refuse(in_quotes(value) + " is in the list twice", "remove one");
     }

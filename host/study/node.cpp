@@ -16,6 +16,16 @@
 
 namespace cabsim {
 
+namespace {
+
+/// A whole number that came through logarithms, as np.geomspace's do, is off in its last digits.
+double without_rounding_error(double number) {
+  const double whole = std::round(number);
+  return std::abs(number - whole) <= 1e-14 * whole ? whole : number;
+}
+
+}  // namespace
+
 std::string canonical_key(std::string_view key) {
   std::string result = lowercase(trim(key));
   std::ranges::replace_if(result, [](char c) { return c == '-' || c == ' '; }, '_');
@@ -44,9 +54,16 @@ const Node* Node::find(std::string_view wanted) const {
   return found == items.end() ? nullptr : &*found;
 }
 
+double Node::meant_number() const {
+  const Key* rules = keys::named(key);
+  return rules != nullptr && rules->type == Key::Type::count ? without_rounding_error(number)
+                                                             : number;
+}
+
 std::string Node::spelling() const {
   if (kind == Kind::flag) return number != 0 ? "true" : "false";
-  if (kind == Kind::number) return integer ? std::to_string(*integer) : fmt::format("{}", number);
+  if (kind == Kind::number)
+    return integer ? std::to_string(*integer) : fmt::format("{}", meant_number());
   if (kind == Kind::text) return text;
   std::vector<std::string> parts;
   parts.reserve(items.size());
@@ -103,10 +120,11 @@ double Node::as_number(double least, double most) const {
 std::uint64_t Node::as_count(std::uint64_t least, std::uint64_t most) const {
   expect(Kind::number, "one whole number, without quotes");
   const std::string fix = fmt::format("use a whole number from {} to {}", least, most);
-  if (number != std::floor(number)) refuse(spelling() + " is not a whole number", fix);
+  const double whole = without_rounding_error(number);
+  if (whole != std::floor(whole)) refuse(spelling() + " is not a whole number", fix);
   if (number < 0 || (!integer && number > 0x1p53)) refuse(spelling() + " is out of range", fix);
   const auto count =
-      integer ? static_cast<std::uint64_t>(*integer) : static_cast<std::uint64_t>(number);
+      integer ? static_cast<std::uint64_t>(*integer) : static_cast<std::uint64_t>(whole);
   if (count < least || count > most) refuse(spelling() + " is out of range", fix);
   return count;
 }

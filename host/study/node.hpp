@@ -43,6 +43,8 @@ struct Node {
   void expect_keys(const std::vector<std::string>& known) const;
 
   // Each of these refuses a value of another kind, or out of range.
+  /// The number, which for a key that counts is whole if only rounding parts it from that.
+  [[nodiscard]] double meant_number() const;
   [[nodiscard]] bool as_flag() const;
   [[nodiscard]] const std::string& as_text() const;
   [[nodiscard]] double as_number(double least, double most) const;

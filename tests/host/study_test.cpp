@@ -156,5 +156,14 @@ TEST(Hints, MendSlipsOfTheFingers) {
     EXPECT_THAT(refusal_of(study_with(change)), HasSubstr("did you mean \"" + meant + "\""));
 }
 
+TEST(Counts, MayBeOffByRoundingAndNoMore) {
+  const Plan plan = make_plan(
+      study_with("horizon=[32.00000000000001, 127.99999999999999]; seeds=63.99999999999999"));
+  EXPECT_EQ(plan.fingerprint, make_plan(study_with("horizon=[32, 128]; seeds=64")).fingerprint);
+  EXPECT_EQ(plan.cells.back().label, "convex, horizon = 128");
+  EXPECT_THAT(refusal_of(study_with("horizon=32.0000001")), HasSubstr("not a whole number"));
+  EXPECT_THAT(refusal_of(study_with("horizon=[32, 32.00000000000001]")), HasSubstr("twice"));
+}
+
 }  // namespace
 }  // namespace cabsim::testing
