@@ -4,6 +4,7 @@
 #include "host/run/backend_choice.hpp"
 #include "host/run/preparation.hpp"
 #include "host/run/session.hpp"
+#include "host/system/files.hpp"
 
 namespace cabsim {
 
@@ -12,6 +13,7 @@ const char* version() { return CABSIM_VERSION; }
 Results run(const Study& study, const RunOptions& options) {
   Team alone;
   RunOptions remaining = options;
+  remaining.out = with_home(options.out);
   const Plan plan = prepare_run(study, remaining, alone);
   std::vector<std::string> notes = plan.notes;
   const auto backend = choose_backend(plan, options, alone, notes.emplace_back());

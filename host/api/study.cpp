@@ -51,7 +51,7 @@ Setting Setting::table(const Settings& entries) {
 }
 
 Study Study::load(const std::filesystem::path& file) {
-  return parse(read_file(file, limits::study_bytes), file.parent_path(), file.string());
+  return parse(read_file(with_home(file), limits::study_bytes), file.parent_path(), file.string());
 }
 
 Study Study::parse(std::string text, std::filesystem::path directory, std::string origin) {

@@ -6,6 +6,7 @@
 #include "cabsim/version.hpp"
 #include "host/cli/arguments.hpp"
 #include "host/support/text.hpp"
+#include "host/system/files.hpp"
 #include "host/system/terminal.hpp"
 
 namespace cabsim {
@@ -139,6 +140,9 @@ int dispatch(int argc, char** argv, std::unique_ptr<Team>& team) {
         "command line", printable(error.what()),
         "see `cabsim " + (commands.empty() ? "" : commands.front()->get_name() + " ") + "--help`");
   }
+  arguments.run.out = with_home(arguments.run.out);
+  arguments.like = with_home(arguments.like);
+  for (std::string& folder : arguments.folders) folder = with_home(folder);
   if (app.got_subcommand("run")) {
     if (!arguments.no_mpi) team = join_team(!arguments.shard.empty());
     return run_command(arguments, *team);

@@ -115,6 +115,7 @@ std::string encode_results(const Results& results) {
 }
 
 Results load(const std::filesystem::path& folder) {
+  if (const auto whole = with_home(folder); whole != folder) return load(whole);
   std::error_code ignored;
   const auto path =
       std::filesystem::is_regular_file(folder, ignored) ? folder : folder / files::results;

@@ -6,12 +6,13 @@
 
 #include "host/plan/data_options.hpp"
 #include "host/support/text.hpp"
+#include "host/system/files.hpp"
 
 namespace cabsim {
 namespace {
 
 std::filesystem::path data_path(const Node& file, const std::filesystem::path& directory) {
-  std::string name = file.as_text();
+  std::string name = with_home(file.as_text());
   std::error_code ignored;
   if (!std::filesystem::exists(directory / name, ignored)) std::ranges::replace(name, '\\', '/');
   if (name.empty() || !std::filesystem::exists(directory / name, ignored)) {
@@ -103,8 +104,9 @@ void EnvironmentReader::read_data(LossDraft& draft, const Node& file) {
   auto& shared = datasets_[identity];
   if (!shared) {
     const Table* table = study_.data(file.text);
-    shared = table != nullptr ? take_dataset(*table, file.text, options, notes_)
-                              : load_dataset(data_path(file, study_.directory()), options, notes_);
+    shared = table != nullptr
+                 ? take_dataset(*table, file.text, options, notes_)
+                 : load_dataset(data_path(file, with_home(study_.directory())), options, notes_);
   }
   spec.data = shared;
   spec.dimension = shared->dimension;

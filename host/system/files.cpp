@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <cstring>
 #include <memory>
 #include <utility>
@@ -30,6 +31,14 @@ int sync_to_disk(int descriptor) {
 }
 
 }  // namespace
+
+std::filesystem::path with_home(const std::filesystem::path& path) {
+  if (path.empty() || *path.begin() != "~") return path;
+  const char* home = std::getenv("HOME");
+  if (home == nullptr || *home == '\0')
+    throw InputError(path.string(), "HOME is not set, so ~ has no meaning", "give the whole path");
+  return home + path.string().substr(1);
+}
 
 std::string read_file(const std::filesystem::path& path, std::size_t most_bytes) {
   const auto refuse_size = [&] {

@@ -7,6 +7,9 @@
 
 namespace cabsim {
 
+/// With a leading ~ as the home folder. No shell does that in a study, a program or --out=~/x.
+std::filesystem::path with_home(const std::filesystem::path& path);
+
 /// Throws InputError if the file is missing, unreadable, or longer than `most_bytes`.
 std::string read_file(const std::filesystem::path& path, std::size_t most_bytes);
 

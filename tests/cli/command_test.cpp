@@ -129,6 +129,19 @@ TEST_F(Command, DrawsTheReportAgainAndSurvivesWithoutGnuplot) {
   EXPECT_TRUE(exists("o/figures/regret_by_delta.svg"));
 }
 
+TEST_F(Command, ATildeIsTheHomeFolder) {
+  folder.write("home/rows.csv", "1,0.5\n0,1.5\n1,-2\n");
+  folder.write("home/s.toml",
+               "horizon = 9\n[environment]\nloss = 'hinge'\ndata = "
+               "'~/rows.csv'\n[[learner]]\nalgorithm = 'convex'\n");
+  const std::string at_home = "env HOME=" + (folder / "home").string();
+  expect("run ~/s.toml --out=~/out --no-report", 0, "3 rows", at_home);
+  expect("run ~/s.toml --out=~/out --no-report --set data=rows.csv --force", 0, "3 rows", at_home);
+  expect("report ~/out", 0, "report.html", at_home);
+  EXPECT_TRUE(exists("home/out/report.html") && !exists("~"));
+  expect("run s.toml --out ~/out", 2, "HOME is not set", "env -u HOME");
+}
+
 TEST_F(Command, DrawsOddStudies) {
   for (const std::string changes :
        {"seeds=1 --set horizon=1", "target_norm=[0,1]", "domain=['ball','box'] --set norms=[0,1,2]",

@@ -100,6 +100,16 @@ def test_tuning_is_a_frame(cabsim):
     assert cabsim.run(STUDY).tuning is None
 
 
+def test_paths_and_horizons_as_python_gives_them(cabsim, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    study = {"seeds": 32, "horizon": np.geomspace(16, 1024, 7), "dimension": 2}
+    study |= {"environment": {"loss": "distance"}, "learner": [{"algorithm": "flaxman"}]}
+    cabsim.run(study, out="~/sweep", report=False)
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]
+    assert set(cabsim.load("~/sweep").summary["horizon"]) == {2**k for k in range(4, 11)}
+
+
 def test_errors_are_exceptions_with_our_messages(cabsim):
     with pytest.raises(ValueError, match='did you mean "horizon"'):
         cabsim.run(STUDY | {"horizn": 5})
