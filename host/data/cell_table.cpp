@@ -66,7 +66,8 @@ std::string CellTable::describe(std::size_t column) const {
 
 std::string CellTable::reference(std::size_t column) const {
   const std::string& name = columns[column].name;
-  return is_identifier(name) ? in_quotes(name) : std::to_string(is_libsvm ? column : column + 1);
+  return is_identifier(name) || parse_index(name) ? in_quotes(name)
+                                                  : std::to_string(is_libsvm ? column : column + 1);
 }
 
 void CellTable::refuse_as_number(double cell, const FieldPlace& place,

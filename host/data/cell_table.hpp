@@ -44,7 +44,8 @@ class CellTable {
   Matrix cells;
   std::vector<std::size_t> lines;  ///< of each row
   bool is_libsvm = false;          ///< then column 0 has the labels, and column i feature i
-  bool ends_in_labels = false;     ///< by the format's convention
+  bool is_in_memory = false;
+  bool ends_in_labels = false;  ///< by the format's convention
   bool expects_commas = false;
   std::vector<std::string> facts;  ///< how the file was understood
   std::vector<std::string> skipped;

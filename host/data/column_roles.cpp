@@ -30,6 +30,7 @@ class RoleAssigner {
       roles_.label = 0;
     } else if (!roles_.label && !roles_.features.empty()) {
       roles_.label = options_.labelled ? find_label() : label_to_ignore();
+      if (roles_.label) doubt_label(*roles_.label);
     }
     if (roles_.label) {
       std::erase(roles_.features, *roles_.label);
@@ -45,13 +46,14 @@ class RoleAssigner {
 
   [[nodiscard]] FieldPlace first_row() const { return {table_.origin, table_.lines.front()}; }
 
-  [[nodiscard]] std::size_t index_of(const ColumnName& column) const {
+  [[nodiscard]] std::size_t index_of(const ColumnName& column) {
     const std::size_t count = table_.columns.size() - (table_.is_libsvm ? 1 : 0);
     const std::string numbers = fmt::format("use a number from 1 to {}", count);
     if (table_.is_libsvm && (column.number < 1 || column.number > count))
       throw InputError(column.place, "the LIBSVM file has no such feature", numbers);
     if (column.number > count)
       throw InputError(column.place, "the file has only " + count_of(count, "column"), numbers);
+    if (column.number > 0 && table_.has_names) doubt_number(column);
     if (column.number > 0) return column.number - (table_.is_libsvm ? 0 : 1);
     Columns found;
     std::vector<std::string> names;
@@ -68,6 +70,42 @@ class RoleAssigner {
                                         : numbers + ", or add header = true");
   }
 
+  /// Among columns that are named by numbers, as a data frame's are from 0, a number could be a
+  /// name.
+  void doubt_number(const ColumnName& column) {
+    const std::string number = std::to_string(column.number);
+    const std::string& name = table_.columns[column.number - 1].name;
+    if (name == number || !parse_index(name) ||
+        std::ranges::count(table_.columns, number, &ColumnHead::name) == 0)
+      return;
+    const std::string cause = fmt::format(
+        R"(column {0}, counted from 1, is named "{1}", and another is named "{0}")", number, name);
+    const std::string fix = fmt::format(R"(give the name in quotes: "{}" or "{}")", number, name);
+    if (table_.is_in_memory && options_.release == Release::today)
+      throw InputError(column.place, cause, fix);
+    roles_.warnings.push_back(
+        {"odd-column", -1,
+         fmt::format("{}: {}. The first is taken. To be sure, {}.", column.place, cause, fix)});
+  }
+
+  /// A column named y may be a coordinate.
+  void doubt_label(std::size_t label) {
+    const auto has = [&](const char* name) {
+      return std::ranges::any_of(roles_.features, [&](std::size_t i) {
+        return lowercase(table_.columns[i].name) == name;
+      });
+    };
+    const bool is_at_an_end = label == roles_.features.front() || label == roles_.features.back();
+    if (lowercase(table_.columns[label].name) != "y" ||
+        (is_at_an_end && !has("z") && !(has("x") && roles_.features.size() > 2)))
+      return;
+    roles_.warnings.push_back(
+        {"odd-column", -1,
+         fmt::format("{}: {} is taken for the labels, but it may be a coordinate. Name the labels' "
+                     "column with label_column, which also ends this warning.",
+                     printable(table_.origin), table_.describe(label))});
+  }
+
   void list_features() {
     std::set<std::size_t> excluded;
     for (const ColumnName& column : options_.excluded) {
@@ -81,7 +119,8 @@ class RoleAssigner {
       excluded.insert(index);
     }
     for (std::size_t i = 0; i < table_.columns.size(); ++i) {
-      const bool is_wanted = kept_.contains(i) || i == roles_.label || options_.as_version_1;
+      const bool is_wanted =
+          kept_.contains(i) || i == roles_.label || options_.release == Release::v1_0;
       if (excluded.contains(i)) {
         roles_.facts.push_back(table_.describe(i) + " left out");
       } else if (!is_wanted &&
@@ -118,7 +157,7 @@ class RoleAssigner {
 
   /// A loss without labels must not take them for a coordinate.
   [[nodiscard]] std::optional<std::size_t> label_to_ignore() {
-    if (options_.as_version_1) return std::nullopt;
+    if (options_.release == Release::v1_0) return std::nullopt;
     const Columns named = named_as_labels(false);
     if (named.size() == 1) return named.front();
     if (!named.empty()) refuse_to_guess(named);

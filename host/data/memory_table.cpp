@@ -13,6 +13,7 @@ CellTable cells_of(const Table& source, std::string_view origin) {
                                                    source.columns().front().values);
   require_dense_room(rows, width, origin, "use fewer rows, or a LIBSVM file");
   CellTable table(origin, "in memory");
+  table.is_in_memory = true;
   table.lines.resize(rows);
   std::iota(table.lines.begin(), table.lines.end(), 1);
   table.cells = {rows, width, std::vector<double>(rows * width), {}};

@@ -2,11 +2,16 @@
 
 #include <fmt/format.h>
 
+#include "host/study/toml_writer.hpp"
+
 namespace cabsim {
 namespace {
 
 ColumnName column_name(const Node& node) {
   const std::string place = node.place + ": " + node.key;
+  if (node.kind == Node::Kind::number && node.number == 0)
+    node.refuse("columns are counted from 1",
+                "add 1, or for the column named 0 write \"0\" in quotes");
   if (node.kind == Node::Kind::number)
     return {.number = node.as_count(1, 2 * limits::dimension), .place = place};
   return {.name = node.as_text(), .place = place};
@@ -31,7 +36,8 @@ DataOptions read_data_options(LossDraft& draft, std::string& identity) {
   const LossEntry& loss = *draft.spec.entry;
   const auto option = [&](const Key& key) {
     const Node* node = given.get(key);
-    identity += node != nullptr ? "\n" + node->spelling() : "\n";
+    // As TOML, in which the column 2 is not the column "2".
+    identity += node != nullptr ? toml_lines({.items = {*node}}) : "";
     return node;
   };
   const auto choice = [&](const Key& key) {
@@ -40,7 +46,7 @@ DataOptions read_data_options(LossDraft& draft, std::string& identity) {
   };
   DataOptions options{.labelled = loss.needs_labels == nullptr || loss.needs_labels(draft),
                       .form = loss.rows,
-                      .as_version_1 = draft.spec.release == Release::v1_0};
+                      .release = draft.spec.release};
   identity += fmt::format("\n{} {}", options.labelled, static_cast<int>(options.form));
   options.normalize = choice(keys::normalize);
   options.drops_missing = choice(keys::missing) == "drop";

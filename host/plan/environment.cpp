@@ -99,7 +99,7 @@ void EnvironmentReader::read_data(LossDraft& draft, const Node& file) {
   EnvironmentSpec& spec = draft.spec;
   given.facts.set(keys::data, file.as_text());
   spec.sequential = given.choice(keys::order) == "sequential";
-  std::string identity = file.text;
+  std::string identity = fmt::format("{}:{}", file.text.size(), file.text);
   const DataOptions options = read_data_options(draft, identity);
   auto& shared = datasets_[identity];
   if (!shared) {

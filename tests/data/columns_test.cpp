@@ -133,5 +133,34 @@ TEST(SparseData, HasTheOptimumOfItsFeaturesInUse) {
   }
 }
 
+TEST(Columns, ANumberThatCouldBeANameIsNotGuessedAt) {
+  Table frame;
+  for (const char* name : {"0", "1", "2"}) frame.add(name, Table::Reals{0.5, 1.5, *name - 40.0});
+  const auto reading = [&](const ColumnName& label) {
+    std::vector<std::string> notes;
+    const std::string refusal = refusal_of(
+        [&] { take_dataset(frame, "frame", {.form = RowForm::numbers, .label = label}, notes); });
+    return notes.empty() ? refusal : notes.front();
+  };
+  EXPECT_THAT(reading({.number = 2}), HasSubstr(R"(give the name in quotes: "2" or "1")"));
+  EXPECT_THAT(reading({.name = "2"}), HasSubstr("labels in column 3"));
+  EXPECT_THAT(reading({.number = 3}), HasSubstr("labels in column 3"));
+  EXPECT_THAT(
+      warnings_on("label,0,1,2\n1,5,7,2\n0,3,1,9\n1,4,4,4\n", {.excluded = {{.number = 2}}}),
+      HasSubstr(R"(is named "0")"));
+}
+
+TEST(Columns, AYAmongCoordinatesIsTakenForTheLabelsWithAWarning) {
+  const DataOptions regression{.form = RowForm::numbers};
+  const std::string rows = "\n31,1.2,1.1,0.7\n52,1.9,2.1,1.0\n44,1.5,1.7,0.9\n";
+  for (const std::string header : {"cost,x,y,z", "cost,mass,X,Y", "a,y,b,cost"})
+    EXPECT_THAT(warnings_on(header + rows, regression), HasSubstr("may be a coordinate")) << header;
+  EXPECT_EQ(warnings_on("x1,x2,x3,y" + rows, regression), "");
+  EXPECT_EQ(warnings_on("x,y\n1.5,2\n0.5,3\n4.5,1\n", regression), "");
+  EXPECT_EQ(warnings_on("cost,x,y,z" + rows,
+                        {.form = RowForm::numbers, .label = ColumnName{.name = "y"}}),
+            "");
+}
+
 }  // namespace
 }  // namespace cabsim::testing
