@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "host/data/dressed_numbers.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {
@@ -79,6 +80,11 @@ void CellTable::refuse_as_number(double cell, const FieldPlace& place,
                  "fill it in, or drop such rows with missing = \"drop\"");
   }
   if (parse_number(found.text)) place.refuse(in_quotes(found.text) + " is too large", "correct it");
+  if (const std::string separator = thousands_separator_in(found.text); !separator.empty()) {
+    place.refuse(in_quotes(found.text) + " has " + separator + " as a thousands separator",
+                 "save the numbers without separators. If these are categories, add categories = "
+                 "\"one-hot\" and name the column in keep_columns");
+  }
   place.refuse(in_quotes(found.text) + " is not a number that can be read", fix);
 }
 

@@ -20,7 +20,7 @@ class RoleAssigner {
       : table_(table), profiles_(profiles), options_(options) {}
 
   ColumnRoles assign() {
-    for (const ColumnName& column : options_.kept) kept_.insert(index_of(column));
+    for (const ColumnName& column : options_.kept) roles_.kept.insert(index_of(column));
     if (options_.label && table_.is_libsvm)
       throw InputError(options_.label->place, "a LIBSVM file has its label first in each line",
                        "remove label_column");
@@ -110,17 +110,17 @@ class RoleAssigner {
     std::set<std::size_t> excluded;
     for (const ColumnName& column : options_.excluded) {
       const std::size_t index = index_of(column);
-      if (index == roles_.label || kept_.contains(index)) {
+      if (index == roles_.label || roles_.kept.contains(index)) {
         throw InputError(column.place,
-                         kept_.contains(index) ? "this column is in keep_columns too"
-                                               : "this column is the label_column too",
+                         roles_.kept.contains(index) ? "this column is in keep_columns too"
+                                                     : "this column is the label_column too",
                          "remove it from one of them");
       }
       excluded.insert(index);
     }
     for (std::size_t i = 0; i < table_.columns.size(); ++i) {
       const bool is_wanted =
-          kept_.contains(i) || i == roles_.label || options_.release == Release::v1_0;
+          roles_.kept.contains(i) || i == roles_.label || options_.release == Release::v1_0;
       if (excluded.contains(i)) {
         roles_.facts.push_back(table_.describe(i) + " left out");
       } else if (!is_wanted &&
@@ -143,7 +143,7 @@ class RoleAssigner {
   [[nodiscard]] Columns those_that(Test test) const {
     Columns found;
     for (const std::size_t i : roles_.features) {
-      if (!kept_.contains(i) && test(i)) found.push_back(i);
+      if (!roles_.kept.contains(i) && test(i)) found.push_back(i);
     }
     return found;
   }
@@ -162,7 +162,7 @@ class RoleAssigner {
     if (named.size() == 1) return named.front();
     if (!named.empty()) refuse_to_guess(named);
     const std::size_t last = roles_.features.back();
-    if (table_.ends_in_labels && table_.columns[last].is_nominal && !kept_.contains(last))
+    if (table_.ends_in_labels && table_.columns[last].is_nominal && !roles_.kept.contains(last))
       return last;
     const Columns two_valued =
         those_that([&](std::size_t i) { return profiles_[i].values.size() == 2; });
@@ -177,7 +177,7 @@ class RoleAssigner {
     if (named.size() == 1) return named.front();
     if (!named.empty()) refuse_to_guess(named);
     const std::size_t last = roles_.features.back();
-    if (table_.ends_in_labels && last + 1 == table_.columns.size() && !kept_.contains(last) &&
+    if (table_.ends_in_labels && last + 1 == table_.columns.size() && !roles_.kept.contains(last) &&
         (options_.as_they_are() || table_.columns[last].is_nominal))
       return last;
     if (options_.positive_class) {
@@ -266,7 +266,7 @@ class RoleAssigner {
   void warn_of_ids() {
     constexpr std::size_t most_warnings = 8;
     for (const std::size_t i : roles_.features) {
-      if (kept_.contains(i) || roles_.warnings.size() >= most_warnings) continue;
+      if (roles_.kept.contains(i) || roles_.warnings.size() >= most_warnings) continue;
       const std::string suspicion =
           suspicion_of(table_, i, profiles_[i], i == roles_.features.front());
       if (!suspicion.empty()) warn(i, suspicion);
@@ -276,7 +276,6 @@ class RoleAssigner {
   const CellTable& table_;
   const std::vector<ColumnProfile>& profiles_;
   const DataOptions& options_;
-  std::set<std::size_t> kept_;
   ColumnRoles roles_;
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "host/data/column_profile.hpp"
 
 namespace cabsim {
@@ -7,6 +9,7 @@ namespace cabsim {
 struct ColumnRoles {
   std::vector<std::size_t> features;
   std::optional<std::size_t> label;
+  std::set<std::size_t> kept;  ///< those that the study vouches for
   std::vector<std::string> facts;
   std::vector<Warning> warnings;
 };

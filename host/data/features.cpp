@@ -7,6 +7,7 @@
 #include "cabsim/error.hpp"
 #include "cabsim/math/rows.hpp"
 #include "host/data/column_roles.hpp"
+#include "host/data/dressed_numbers.hpp"
 #include "host/data/labels.hpp"
 #include "host/support/limits.hpp"
 #include "host/support/text.hpp"
@@ -62,7 +63,34 @@ class FeatureExtractor {
            (profile.is_whole && profile.values.size() < ColumnProfile::many);
   }
 
+  /// Numbers with separators or units are words to the reader, and would each become a feature.
+  void doubt_categories(std::size_t column) {
+    if (roles_.kept.contains(column)) return;
+    std::vector<double> words = profiles_[column].values;
+    std::erase_if(words, [](double cell) { return !CellTable::is_word(cell); });
+    if (words.empty()) return;
+    const auto has_separator = [&](double cell) {
+      return !thousands_separator_in(table_.word(cell).text).empty();
+    };
+    if (options_.release == Release::today && std::ranges::all_of(words, has_separator)) {
+      std::size_t row = 0;
+      while (table_.identity(table_.at(row, column)) != table_.identity(words.front())) ++row;
+      refuse_cell(row, column, words.front());
+    }
+    const std::string unit = unit_in(table_.word(words.front()).text);
+    const auto has_unit = [&](double cell) { return unit_in(table_.word(cell).text) == unit; };
+    if (unit.empty() || words.size() < 3 || !std::ranges::all_of(words, has_unit)) return;
+    roles_.warnings.push_back(
+        {"odd-column", -1,
+         fmt::format(
+             "{}: {} holds numbers with {}, yet it is taken for categories. Remove that from the "
+             "numbers, or keep the categories without this warning with keep_columns = [{}].",
+             printable(table_.origin), table_.describe(column), in_quotes(unit),
+             table_.reference(column))});
+  }
+
   void place_levels(std::size_t column, Output& output) {
+    doubt_categories(column);
     std::vector<double> cells = distinct_cells(table_, column);
     // Among categories, "none" is one more.
     std::erase_if(cells, [&](double cell) {

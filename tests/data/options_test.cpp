@@ -72,5 +72,40 @@ TEST_F(DataKeys, ALibsvmFileTakesItsDimensionAndIndexBase) {
   EXPECT_THAT(reading("label,a\n1,5\n0,6\n", "index_base=0"), HasSubstr("remove index_base"));
 }
 
+TEST(Categories, AreNotMadeOfNumbersWithSeparators) {
+  const auto table_with = [](const std::string& first, const std::string& second) {
+    return "mass;age;label\n" + first + ";3;1\n" + second + ";4;0\n" + first + ";5;1\n" + second +
+           ";3;0\n";
+  };
+  const DataOptions one_hot{.encodes_categories = true};
+  for (const auto& [number, separator] :
+       std::map<std::string, std::string>{{"1 200", "a space"},
+                                          {"-1\u202F200,5", "a narrow space"},
+                                          {"1'200.50", "an apostrophe"},
+                                          {"1.200.000", "a point"},
+                                          {"1,200.5", "a comma"},
+                                          {"1,20,000", "a comma"},
+                                          {"1_200", "an underscore"}}) {
+    for (const DataOptions& options : {one_hot, DataOptions{}})
+      EXPECT_THAT(reading_of(table_with("950", number), options),
+                  ::testing::AllOf(HasSubstr("file:3: column 1"),
+                                   HasSubstr(separator + " as a thousands separator")));
+  }
+  EXPECT_EQ(parsed(table_with("123 45", "678 90"), one_hot)->dimension, 3);
+  EXPECT_EQ(
+      parsed(table_with("1 200", "2 400"), {.kept = {{.name = "mass"}}, .encodes_categories = true})
+          ->dimension,
+      3);
+}
+
+TEST(Categories, OfNumbersWithAUnitAreWarnedOf) {
+  const DataOptions one_hot{.encodes_categories = true};
+  EXPECT_THAT(warnings_on("a,label\n12%,1\n7.5%,0\n3%,1\n3%,0\n", one_hot),
+              HasSubstr("numbers with \"%\""));
+  EXPECT_THAT(warnings_on("a,label\n$12,1\n$7.5,0\n$3,1\n$3,0\n", one_hot),
+              HasSubstr("numbers with \"$\""));
+  EXPECT_EQ(warnings_on("a,label\n1st,1\n2nd,0\n3rd,1\n3rd,0\n", one_hot), "");
+}
+
 }  // namespace
 }  // namespace cabsim::testing
