@@ -12,6 +12,7 @@
 #include <string_view>
 
 #include "cabsim/error.hpp"
+#include "host/support/binary_formats.hpp"
 
 namespace cabsim {
 namespace {
@@ -28,14 +29,9 @@ constexpr std::array byte_order_marks{
     Signature{"\0\0\xFE\xFF"sv, "UTF-32BE"}, Signature{"\xFF\xFE"sv, "UTF-16LE"},
     Signature{"\xFE\xFF"sv, "UTF-16BE"}};
 
-constexpr std::array binary_formats{Signature{"\x1F\x8B"sv, "compressed with gzip"},
-                                    Signature{"BZh9"sv, "compressed with bzip2"},
-                                    Signature{"\xFD\x37zXZ"sv, "compressed with xz"},
-                                    Signature{"\x28\xB5\x2F\xFD"sv, "compressed with zstd"},
-                                    Signature{"PK\x03\x04"sv, "a zip archive or a spreadsheet"},
-                                    Signature{"\xD0\xCF\x11\xE0"sv, "a spreadsheet"},
-                                    Signature{"\x93NUMPY"sv, "a NumPy array"},
-                                    Signature{"\x89HDF"sv, "an HDF5 file"}};
+constexpr const char* fix_of_binary =
+    "if it is data in a binary format, export it as CSV, or pass it from Python as an array or a "
+    "data frame";
 
 struct Conversion {
   std::string text;  ///< as far as it got
@@ -118,19 +114,15 @@ std::string place_of(const std::string& origin, std::string_view before) {
 }  // namespace
 
 DecodedText decode_text(std::string bytes, const std::string& origin) {
-  for (const Signature& format : binary_formats) {
-    if (bytes.starts_with(format.bytes)) {
-      throw InputError(origin, fmt::format("the file is {}, not text", format.meaning),
-                       "unpack it, or export it as CSV");
-    }
-  }
+  refuse_binary_format(bytes, origin);
   const char* encoding = take_encoding(bytes);
   DecodedText decoded;
   if (encoding == nullptr) {
     decoded.text = std::move(bytes);
   } else {
     Conversion conversion = convert(bytes, encoding);
-    if (!conversion.complete) {
+    if (!conversion.complete &&
+        (encoding != "Windows-1252"sv || conversion.text.find('\0') == std::string::npos)) {
       throw InputError(place_of(origin, conversion.text),
                        fmt::format("these bytes are not {} text", encoding),
                        "save the file as UTF-8");
@@ -140,7 +132,7 @@ DecodedText decode_text(std::string bytes, const std::string& origin) {
   unify_line_endings(decoded.text);
   if (const std::size_t zero = decoded.text.find('\0'); zero != std::string::npos) {
     throw InputError(place_of(origin, std::string_view(decoded.text).substr(0, zero)),
-                     "the file has a zero byte, so it is not text", "save it as UTF-8 text");
+                     "the file has a zero byte, so it is not text", fix_of_binary);
   }
   return decoded;
 }

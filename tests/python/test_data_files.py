@@ -8,7 +8,9 @@ import tarfile
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
 from support import CABSIM, attempt
 
 ROWS = b"1,0.5,2\n0,1.5,3\n1,2.5,-4\n0,1,-1\n1,2,2\n"
@@ -123,3 +125,34 @@ def test_npy_of_whole_numbers_and_in_an_npz(check):
 )
 def test_other_arrays_are_refused(check, data, cause):
     assert cause in check(data).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "reader", "write"),
+    [
+        (
+            "MATLAB",
+            "scipy.io.loadmat",
+            lambda frame, file: scipy.io.savemat(file, {"x": frame.values}),
+        ),
+        ("pickle", "pandas.read_pickle", lambda frame, file: frame.to_pickle(file)),
+        (
+            "pickle",
+            "pandas.read_pickle",
+            lambda frame, file: frame.to_pickle(file, compression="gzip"),
+        ),
+        ("Stata", "pandas.read_stata", lambda frame, file: frame.to_stata(file)),
+        ("Stata", "pandas.read_stata", lambda frame, file: frame.to_stata(file, version=118)),
+        ("Parquet", "pandas.read_parquet", lambda _, file: file.write(b"PAR1\x15\x04\x15\x00PAR1")),
+        ("Arrow", "pandas.read_feather", lambda _, file: file.write(b"ARROW1\0\0\xff\xff\xff\xff")),
+    ],
+)
+def test_a_binary_format_is_named_with_a_way_to_read_it(check, name, reader, write):
+    file = io.BytesIO()
+    write(pd.DataFrame({"a": [0.5, 1.5], "label": [0, 1]}), file)
+    refusal = check(file.getvalue()).stderr
+    assert name in refusal and reader in refusal and "UTF-8" not in refusal
+
+
+def test_a_table_may_start_like_a_binary_format(check):
+    assert check(b"PAR1,a,b\n" + ROWS).returncode == 0
