@@ -26,16 +26,20 @@ class MeanLoss {
   }
 
   double operator()(const Eigen::VectorXd& w, Eigen::VectorXd& slope) {
-    const std::span point(w.data(), static_cast<std::size_t>(w.size()));
     double total = 0;
     slope.setZero();
-    for (std::uint64_t now = 0; const Term& term : terms_) {
-      choose_row(evaluator_, *spec_.data, term.row);
-      if (std::exchange(now, term.round) != term.round) evaluator_.set_time(term.round);
-      const double weight = spec_.lipschitz * term.share;
+    each_term(w, [&](std::span<const double> point, double weight) {
       total += weight * evaluator_.value(point);
       slope += weight * Eigen::VectorXd::Map(evaluator_.subgradient(point).data(), w.size());
-    }
+    });
+    return total;
+  }
+
+  double size_at(const Eigen::VectorXd& w) {
+    double total = 0;
+    each_term(w, [&](std::span<const double> point, double weight) {
+      total += weight * std::abs(evaluator_.value(point));
+    });
     return total;
   }
 
@@ -50,6 +54,15 @@ class MeanLoss {
     std::uint64_t round;
     double share;
   };
+
+  template <class Visit>
+  void each_term(const Eigen::VectorXd& w, Visit visit) {
+    for (std::uint64_t now = 0; const Term& term : terms_) {
+      choose_row(evaluator_, *spec_.data, term.row);
+      if (std::exchange(now, term.round) != term.round) evaluator_.set_time(term.round);
+      visit({w.data(), static_cast<std::size_t>(w.size())}, spec_.lipschitz * term.share);
+    }
+  }
 
   /// Each row counts as often as a pass of this many plays reaches it.
   void add_rows(std::uint64_t round, double share, std::uint64_t plays) {
@@ -90,7 +103,8 @@ Optimum least_of(MeanLoss& mean_loss, const Cell& cell, const formula::Bound& lo
       return best_against(gradient, 1e-13 * spec.lipschitz, cell.learner.domain, Release::today);
   }
   if (auto optimum = optimum_of_known_fit(cell, loss)) return *std::move(optimum);
-  return minimize_convex(std::ref(mean_loss), *spec.data, cell.learner.domain, optimum_rules(cell));
+  return minimize_convex({std::ref(mean_loss), std::bind_front(&MeanLoss::size_at, &mean_loss)},
+                         *spec.data, cell.learner.domain, optimum_rules(cell));
 }
 
 }  // namespace

@@ -23,14 +23,17 @@ class ConvexSearch {
  public:
   using Vector = Eigen::VectorXd;
 
-  ConvexSearch(const ConvexFunction& loss, const Dataset& data, const Domain& domain,
+  ConvexSearch(const MeanOfRows& mean, const Dataset& data, const Domain& domain,
                const OptimumRules& rules)
-      : loss_(loss),
+      : loss_(mean.loss),
         domain_(domain),
         examples_(data, rules.rounds_in_sequence, Examples::Features::all),
         margin_(usual_margin(data)),
         length_(std::min(margin_ / data.lipschitz, domain.radius)) {
     choose_whitening();
+    for (double length = 1; length > 1e-9 && !std::isfinite(usual_loss_); length /= 10)
+      usual_loss_ = mean.size(pulled_into(domain_, scattered(length))) / length;
+    if (!std::isfinite(usual_loss_)) usual_loss_ = 0;
   }
 
   /// Nothing, if the loss falls without end.
@@ -43,12 +46,9 @@ class ConvexSearch {
           .substitute =
               "No search could start, as the loss or its slope is not finite around the origin"};
     }
-    fall_ = whitening_.slope(start.slope).norm() * margin_;
-    if (domain_.bounded()) {
-      fall_ = std::min(fall_, support_of(domain_, start.slope));
-      // At an optimum on the boundary, the outward slope times the radius is at most ℓ(0) − ℓ(w).
+    // At an optimum on the boundary, the outward slope times the radius is at most ℓ(0) − ℓ(w).
+    if (domain_.bounded())
       penalty_ = 2 * (support_of(domain_, start.slope) - start.at(0 * start.point));
-    }
     const Least least = minimize(loss_, start.point);
     if (falls_without_end(least.cut)) return std::nullopt;
     return break_ties(least);
@@ -65,7 +65,7 @@ class ConvexSearch {
   };
 
   [[nodiscard]] double unit_at(const Cut& cut) const {
-    return std::max(std::abs(cut.value), 1e-3 * fall_);
+    return std::max(std::abs(cut.value), 1e-3 * usual_loss_);
   }
   [[nodiscard]] bool falls_without_end(const Cut& cut) const {
     return !domain_.bounded() && cut.point.norm() > endless_norm;
@@ -136,16 +136,21 @@ class ConvexSearch {
     return loss_(w, ignored);
   }
 
-  /// Beside the origin, which is often a kink, or has no finite slope.
-  Cut start_of(PenalizedLoss penalized) const {
+  /// A point in general position, whose margins are about this many times the usual.
+  [[nodiscard]] Vector scattered(double length) const {
     const Eigen::Index d = examples_.features();
-    const Vector nudge = whitening_.step(
-        1e-6 * margin_ * Vector::LinSpaced(d, 1, static_cast<double>(d)).array().sin());
+    const Vector direction = Vector::LinSpaced(d, 1, static_cast<double>(d)).array().sin();
+    return whitening_.step(length * margin_ * direction.normalized());
+  }
+
+  /// Beside the origin, which is often a kink, or has no finite slope.
+  [[nodiscard]] Cut start_of(PenalizedLoss penalized) const {
+    const Vector nudge = scattered(1e-6);
     for (const Vector& w :
          std::array<Vector, 4>{nudge, -nudge, nudge.cwiseAbs(), -nudge.cwiseAbs()}) {
       if (Cut cut = penalized.at(pulled_into(domain_, w)); std::isfinite(cut.value)) return cut;
     }
-    return penalized.at(Vector::Zero(d));
+    return penalized.at(0 * nudge);
   }
 
   [[nodiscard]] Vector with_ridge(double ridge, const Vector& from) const {
@@ -161,7 +166,9 @@ class ConvexSearch {
   [[nodiscard]] Optimum break_ties(const Least& least) const {
     const Cut& found = least.cut;
     const double unit = unit_at(found);
-    const double tolerance = 1e-12 * unit;
+    // Far out along a tie, margins are differences of large terms, and lose digits.
+    const double tolerance = 1e-12 * unit + 1e-15 * usual_loss_ / margin_ *
+                                                examples_.sizes().dot(found.point.cwiseAbs());
     const auto at = [&](const Vector& w) {
       const double value = w.isZero(0) ? 0 : value_at(w);
       return Optimum{{w.begin(), w.end()}, value, std::max(value - least.floor, 1e-15 * unit)};
@@ -171,7 +178,7 @@ class ConvexSearch {
     ties.drop_part_in(blind_);
     const bool is_held_back = touches_round_boundary(domain_, found.point) &&
                               value_at(0.9999 * found.point) > found.value + tolerance;
-    const bool is_sure = found.value - least.floor <= 1e-9 * unit;
+    const bool is_sure = found.value - least.floor <= 1e-9 * unit + tolerance;
     if (is_sure && !is_held_back && least.spread_of_norms > 1e-4 * found.point.norm())
       ties.shrink([&](double ridge) { return with_ridge(ridge, ties.point()); });
 
@@ -200,15 +207,15 @@ class ConvexSearch {
   Whitening whitening_;
   Eigen::MatrixXd blind_{examples_.features(), 0};
   double penalty_ = 0;
-  double fall_ = 0;  ///< what a step from the origin might gain
+  double usual_loss_ = HUGE_VAL;  ///< of a row, at margins of the usual size
 };
 
 }  // namespace
 
-Optimum minimize_convex(const ConvexFunction& loss, const Dataset& data, const Domain& domain,
+Optimum minimize_convex(const MeanOfRows& mean, const Dataset& data, const Domain& domain,
                         const OptimumRules& rules) {
-  if (auto optimum = ConvexSearch(loss, data, domain, rules).solve()) return *std::move(optimum);
-  Optimum optimum = minimize_convex(loss, data, {.radius = 1}, rules);
+  if (auto optimum = ConvexSearch(mean, data, domain, rules).solve()) return *std::move(optimum);
+  Optimum optimum = minimize_convex(mean, data, {.radius = 1}, rules);
   optimum.substitute = "The loss falls without end, so the best point of the unit ball is used";
   return optimum;
 }

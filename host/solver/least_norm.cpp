@@ -67,6 +67,7 @@ void take_least_norm(Optimum& optimum, const Dataset& data, const Examples& exam
   const Eigen::VectorXd first = stretch * examples.own_features(optimum.point);
   TieBreak ties([&](const Eigen::VectorXd& u) { return problem.mean_loss(u); }, in_units, first,
                 {size, (problem.is_smooth() ? 1e-11 : 1e-9) * size, size});
+  const bool is_separable = fit == Fit::hinge && !optimum.substitute.empty();
   bool is_settled = true;
   if (!space) {
     const Eigen::VectorXd shortest = problem.is_smooth()
@@ -78,7 +79,7 @@ void take_least_norm(Optimum& optimum, const Dataset& data, const Examples& exam
         shortest / (fit == Fit::hinge && least_margin > 0 ? least_margin : 1);
     if (candidate.norm() < first.norm()) ties.try_point(candidate);
     is_settled = shortest.norm() > 0.999 * ties.point().norm();
-  } else if (!ties.drop_part_in(space->blind) ||
+  } else if (!ties.drop_part_in(space->blind) || is_separable ||
              (!problem.is_smooth() && may_fill_a_face(problem, first, *space))) {
     ties.shrink([&](double ridge) {
       const BarrierProblem pulled = problem.with_ridge(ridge);
@@ -92,7 +93,7 @@ void take_least_norm(Optimum& optimum, const Dataset& data, const Examples& exam
   }
   const bool has_idle_features =
       examples.features() < data.dimension && domain.shape != math::Shape::l1_ball;
-  optimum.has_ties = is_settled && (ties.found_many() || has_idle_features);
+  optimum.has_ties = is_settled && (ties.found_many() || is_separable || has_idle_features);
   if (!is_settled) optimum.add_remark("There may be other optima of smaller norm");
   if (!ties.has_moved()) return;
   const double rise = (problem.mean_loss(ties.point()) - problem.mean_loss(first)) *

@@ -11,7 +11,11 @@ TieBreak::TieBreak(std::function<double(const Vector&)> loss, const Domain& doma
       point_(std::move(optimum)),
       scales_(scales),
       least_(loss_(point_)) {
-  if (point_.norm() > 1e-3 * scales_.length) try_point(Vector::Zero(point_.size()));
+  const Vector origin = Vector::Zero(point_.size());
+  if (!is_as_good(origin)) return;
+  // A point that is near enough may only be the origin, as a search has left it.
+  if (point_.norm() > 1e-3 * scales_.length) try_point(origin);
+  look_along(point_);
 }
 
 bool TieBreak::is_as_good(const Vector& other) const {
@@ -28,11 +32,15 @@ bool TieBreak::try_point(const Vector& shorter) {
 
 bool TieBreak::drop_part_in(const Eigen::MatrixXd& blind) {
   const bool is_dropped = try_point(point_ - blind * (blind.transpose() * point_));
-  const double step = 1e-3 * std::max(point_.norm(), scales_.length);
-  for (Eigen::Index k = 0; k < std::min<Eigen::Index>(blind.cols(), 8) && !found_many(); ++k)
-    can_slide_ =
-        is_as_good(point_ + step * blind.col(k)) || is_as_good(point_ - step * blind.col(k));
+  for (Eigen::Index k = 0; k < std::min<Eigen::Index>(blind.cols(), 8); ++k)
+    look_along(blind.col(k));
   return is_dropped;
+}
+
+void TieBreak::look_along(const Vector& direction) {
+  if (found_many() || direction.isZero(0)) return;
+  const Vector step = 1e-3 * std::max(point_.norm(), scales_.length) * direction.normalized();
+  can_slide_ = is_as_good(point_ + step) || is_as_good(point_ - step);
 }
 
 void TieBreak::shrink(const std::function<Vector(double)>& with_ridge) {

@@ -24,6 +24,8 @@ class TieBreak {
   /// Drops the point's part in these directions, which are orthonormal and change no margin.
   /// Returns false if the domain or the loss is in the way.
   bool drop_part_in(const Eigen::MatrixXd& blind);
+  /// Notes whether the points a little way along this line are as good.
+  void look_along(const Vector& direction);
   /// Moves there, if that is as good. Returns whether it is.
   bool try_point(const Vector& shorter);
   /// `with_ridge(ε)` minimises the loss plus ε‖w‖²/2. That point is never longer than the least

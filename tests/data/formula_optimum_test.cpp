@@ -116,6 +116,20 @@ TEST_F(OptimumOf, AFaceIsItsPointOfLeastNorm) {
   }
 }
 
+TEST_F(OptimumOf, AFaceThatHoldsTheOriginIsTheOrigin) {
+  // The rows' slopes cancel up to rounding.
+  const Optimum found =
+      found_for("a\n-0.7\n-0.3\n0.9\n1.1\n-2.3\n0.6\n", written("norm(w - x)") + "domain=ball");
+  EXPECT_EQ(found.point, std::vector{0.0});
+  EXPECT_TRUE(found.has_ties);
+  EXPECT_LT(found.gap, 1e-12);
+}
+
+TEST_F(OptimumOf, RowsThatCanAllBeOnTheMarginNeedNotBe) {
+  EXPECT_THAT(found_for("a,b,label\n1,0,1\n-3,-1,-1\n", "loss=hinge").point,
+              Pointwise(DoubleNear(1e-5), {1.0, 0.0}));
+}
+
 TEST_F(OptimumOf, ASideOfTheDomainHasTheLeastNormThere) {
   // w₁ + 2w₂ = 2.8 is shortest at (0.56, 1.12), and within |wᵢ| ≤ 1 at (0.8, 1).
   for (const std::string& loss :
