@@ -24,8 +24,8 @@ struct Gap {
 bool is_sound(const CellView& cells, std::size_t cell) {
   const Table& summary = cells.results.summary;
   const std::size_t row = cells.first_row(cell);
-  return std::isfinite(summary.reals("mean_regret")[row]) &&
-         !(summary.has("outside_plays") && summary.reals("outside_plays")[row] > 0);
+  const bool left_domain = summary.has("outside_plays") && summary.reals("outside_plays")[row] > 0;
+  return std::isfinite(summary.reals("mean_regret")[row]) && !left_domain;
 }
 
 /// How much more the first cell lost than the second.

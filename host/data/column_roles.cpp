@@ -96,8 +96,8 @@ class RoleAssigner {
       });
     };
     const bool is_at_an_end = label == roles_.features.front() || label == roles_.features.back();
-    if (lowercase(table_.columns[label].name) != "y" ||
-        (is_at_an_end && !has("z") && !(has("x") && roles_.features.size() > 2)))
+    const bool is_among_coordinates = has("z") || (has("x") && roles_.features.size() > 2);
+    if (lowercase(table_.columns[label].name) != "y" || (is_at_an_end && !is_among_coordinates))
       return;
     roles_.warnings.push_back(
         {"odd-column", -1,

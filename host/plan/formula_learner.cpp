@@ -63,8 +63,7 @@ void offer_floor(const formula::LearnerText& text, const formula::LearnerSetting
 
 void tune_formula(LearnerDraft& draft) {
   formula::LearnerText text;
-  const CatalogueFile* file = draft.spec.entry->file;
-  if (file != nullptr) file = &as_released(*file, draft.environment.release);
+  const CatalogueFile* file = as_released(draft.spec.entry->file, draft.environment.release);
   const Node* start =
       file != nullptr ? file->learner().find(keys::start.name) : draft.keys.get(keys::start);
   if (start != nullptr) text.start = draft.formulas.parse(*start);

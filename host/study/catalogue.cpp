@@ -32,11 +32,11 @@ const std::vector<CatalogueFile>& catalogue() {
   return all;
 }
 
-const CatalogueFile& as_released(const CatalogueFile& file, Release release) {
-  if (release == Release::today) return file;
+const CatalogueFile* as_released(const CatalogueFile* file, Release release) {
+  if (file == nullptr || release == Release::today) return file;
   static const std::vector<CatalogueFile> replaced = files_in("1.1");
-  const auto earlier = std::ranges::find(replaced, file.name, &CatalogueFile::name);
-  return earlier == replaced.end() ? file : *earlier;
+  const auto earlier = std::ranges::find(replaced, file->name, &CatalogueFile::name);
+  return earlier == replaced.end() ? file : &*earlier;
 }
 
 std::vector<std::string> catalogue_parameters_of(const Node& learner) {

@@ -19,7 +19,7 @@ struct CatalogueFile {
 const std::vector<CatalogueFile>& catalogue();
 
 /// The learner with the text that it had then. A text that changes moves to that release's folder.
-const CatalogueFile& as_released(const CatalogueFile& file, Release release);
+const CatalogueFile* as_released(const CatalogueFile* file, Release release);
 
 /// The names of the parameters that a learner's table has from the catalogue.
 std::vector<std::string> catalogue_parameters_of(const Node& learner);

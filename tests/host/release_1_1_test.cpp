@@ -13,7 +13,7 @@ std::vector<std::string> split_at(const std::string& text, char separator) {
   return parts;
 }
 
-class Release1_1 : public ::testing::Test {
+class ReleaseOneOne : public ::testing::Test {
  protected:
   void SetUp() override {
     std::filesystem::copy(CABSIM_SOURCE_DIR "/tests/fixtures/release1_1", folder / "",
@@ -42,14 +42,14 @@ class Release1_1 : public ::testing::Test {
   TempFolder folder;
 };
 
-class LongRelease1_1 : public Release1_1 {};
+class LongReleaseOneOne : public ReleaseOneOne {};
 
-TEST_F(LongRelease1_1, CheckpointsFinishAsTheyBegan) {
+TEST_F(LongReleaseOneOne, CheckpointsFinishAsTheyBegan) {
   for (const char* name : {"baselines", "adaptive", "optimum", "tuned"})
     expect_as_stored(resumed(name), name);
 }
 
-TEST_F(Release1_1, TunedResultsOpenWhole) {
+TEST_F(ReleaseOneOne, TunedResultsOpenWhole) {
   const Results stored = load(folder / "tuned/finished");
   expect_as_stored(stored, "tuned");
   EXPECT_EQ(stored.tuning.rows() + 1,
@@ -58,7 +58,7 @@ TEST_F(Release1_1, TunedResultsOpenWhole) {
             split_at(folder.read("tuned/finished/curves.csv"), '\n').size());
 }
 
-TEST_F(Release1_1, SavedLearnersPlayOnThroughLaterSaves) {
+TEST_F(ReleaseOneOne, SavedLearnersPlayOnThroughLaterSaves) {
   const auto lines = split_at(folder.read("learners/next.csv"), '\n');
   ASSERT_EQ(lines.size(), 13);
   for (const std::string& line : std::span(lines).subspan(1)) {
@@ -70,7 +70,7 @@ TEST_F(Release1_1, SavedLearnersPlayOnThroughLaterSaves) {
   }
 }
 
-TEST_F(LongRelease1_1, ASetOfShardsIsFinishedLikeItsFirstAndNeverMixed) {
+TEST_F(LongReleaseOneOne, ASetOfShardsIsFinishedLikeItsFirstAndNeverMixed) {
   for (const std::string name : {"baselines", "optimum"}) {
     const std::string run = "run " + name + "/study.toml --shard 1/2 --force --out rest";
     const auto merge = [&] { return merge_shards({folder / name / "shard-0", folder / "rest"}); };
@@ -85,7 +85,7 @@ TEST_F(LongRelease1_1, ASetOfShardsIsFinishedLikeItsFirstAndNeverMixed) {
   EXPECT_THAT(folder.cabsim(run + "/shard-0").output, HasSubstr("a shard of another study"));
 }
 
-TEST_F(LongRelease1_1, AFinishedShardNeedsNoMoreWork) {
+TEST_F(LongReleaseOneOne, AFinishedShardNeedsNoMoreWork) {
   EXPECT_THAT(
       folder.cabsim("run baselines/study.toml --shard 0/2 --resume --out baselines/shard-0").output,
       HasSubstr("is finished already"));
