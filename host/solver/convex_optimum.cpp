@@ -31,8 +31,11 @@ class ConvexSearch {
         margin_(usual_margin(data)),
         length_(std::min(margin_ / data.lipschitz, domain.radius)) {
     choose_whitening();
-    for (double length = 1; length > 1e-9 && !std::isfinite(usual_loss_); length /= 10)
-      usual_loss_ = mean.size(pulled_into(domain_, scattered(length))) / length;
+    // The least rate, since a loss such as exp(⟨w, x⟩) − y·⟨w, x⟩ is vast at margins as large as y.
+    for (const double length : {1.0, 1e-3, 1e-6}) {
+      const double size = mean.size(pulled_into(domain_, scattered(length))) / length;
+      if (size > 0) usual_loss_ = std::min(usual_loss_, size);
+    }
     if (!std::isfinite(usual_loss_)) usual_loss_ = 0;
   }
 
@@ -125,7 +128,7 @@ class ConvexSearch {
       for (double& length : whitening_.diagonal) length *= damping(length);
       return;
     }
-    RowSpace space = row_space_of(examples_, examples_.shares());
+    RowSpace space = row_space_of(examples_, true);
     whitening_.matrix = std::move(space.whitening);
     for (auto column : whitening_.matrix.colwise()) column *= damping(column.norm());
     blind_ = std::move(space.blind);

@@ -181,7 +181,7 @@ Optimum solve_optimum(const Dataset& data, Fit fit, const Domain& domain,
       touches_round_boundary(section, examples.own_features(optimum.point)))
     return optimum;
   std::optional<RowSpace> space;
-  if (!examples.is_wide()) space = row_space_of(examples, examples.shares());
+  if (!examples.is_wide()) space = row_space_of(examples, false);
   if (space && space->is_frail && !domain.bounded())
     optimum = solve_whitened(data, examples, fit, *space, rules.rounds_in_sequence);
   const bool stands_in = fit == Fit::logistic && !optimum.substitute.empty();

@@ -1,5 +1,6 @@
 #include "host/solver/row_space.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 #include <numeric>
@@ -12,15 +13,19 @@ namespace cabsim {
 
 /// The eigenvectors of the features' second moments. Those are squares, which keep only half of the
 /// digits, so the weak directions are measured once more, on the rows themselves.
-RowSpace row_space_of(const Examples& examples, const Eigen::VectorXd& weights) {
+RowSpace row_space_of(const Examples& examples, bool needs_whitening) {
   using Matrix = Eigen::MatrixXd;
+  const Eigen::VectorXd& weights = examples.shares();
   constexpr double weak_square = 1e-11;
   constexpr double blind_square = 1e-25;
   const Matrix moments = examples.outer_sum(weights);
   const Eigen::VectorXd scale = moments.diagonal().unaryExpr(
       [](double square) { return square > 0 ? 1 / std::sqrt(square) : 1; });
-  const Eigen::SelfAdjointEigenSolver<Matrix> first(
-      Matrix(scale.asDiagonal() * moments * scale.asDiagonal()));
+  const Matrix scaled = scale.asDiagonal() * moments * scale.asDiagonal();
+  const Matrix lowered = scaled - weak_square * Matrix::Identity(scale.size(), scale.size());
+  if (!needs_whitening && lowered.llt().info() == Eigen::Success)
+    return {.rank = scale.size(), .blind = Matrix(scale.size(), 0)};
+  const Eigen::SelfAdjointEigenSolver<Matrix> first(scaled);
   const Eigen::Index weak = (first.eigenvalues().array() < weak_square).count();
   const Eigen::Index strong = scale.size() - weak;
   RowSpace space{scale.asDiagonal() * first.eigenvectors().rowwise().reverse(), strong,

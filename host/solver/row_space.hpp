@@ -16,8 +16,9 @@ struct RowSpace {
   bool is_frail = false;
 };
 
-/// Of the rows with these weights. It costs features³, so it is not for wide rows.
-RowSpace row_space_of(const Examples& examples, const Eigen::VectorXd& weights);
+/// It costs features³, so it is not for wide rows. Unless `needs_whitening`, rows that see every
+/// direction well get none, which saves most of that.
+RowSpace row_space_of(const Examples& examples, bool needs_whitening);
 
 /// The point of least norm that has the margins of `point`, as far as conjugate gradients get.
 Eigen::VectorXd shortest_with_same_margins(const Examples& examples, const Eigen::VectorXd& point);

@@ -173,6 +173,19 @@ TEST_F(OptimumOf, ALossThatIsUndefinedInPartLiesWhereItIsDefined) {
   }
 }
 
+TEST_F(OptimumOf, ALossThatOverflowsAtMarginsLikeItsLabels) {
+  // Poisson's mean is e^w = 200, and with the penalty 199.
+  for (const std::string& domain : {no_domain, std::string("domain=box; radius=1e6")}) {
+    for (const auto& [penalty, mean] : {std::pair("0", 200.0), {"sum(abs(w))", 199.0}}) {
+      const Optimum found =
+          found_for("a,label\n1,100\n1,200\n1,300\n",
+                    written(std::string("exp(dot(w, x)) - y * dot(w, x) + ") + penalty) + domain);
+      EXPECT_NEAR(found.point[0], std::log(mean), 1e-6) << domain << penalty;
+      EXPECT_LT(found.gap, 1e-7) << domain << penalty;
+    }
+  }
+}
+
 TEST_F(OptimumOf, ALossThatReadsTheHorizonIsThatHorizonsOwn) {
   // ½(w − 3)² + ½λw² is least at 3/(1 + λ). The last λ is the mean of 100/t.
   for (const std::string ridge :
