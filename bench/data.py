@@ -102,7 +102,7 @@ def main(cabsim: str, files: list[Path]) -> None:
         table = write_table(folder / "table.csv")
         reading = command(*check, f"data={table}", "--set", "optimum=false")
         compare("reading 1,000,000 × 11", reading, "pandas", lambda: pd.read_csv(table))
-        for rows, features in [(569, 30), (5000, 60)]:
+        for rows, features in [(569, 30), (2000, 60)]:
             compare_formulas(check, write_unscaled(folder / f"{rows}x{features}", rows, features))
         for file in files or [
             write_sparse(folder / "like-w8a", 49_749, 300, 12, is_text=False),
