@@ -57,6 +57,14 @@ TEST_F(Version1, SavedLearnerPlaysOn) {
   EXPECT_NEAR(Learner::restore(folder.read("learner.bin")).ask()[0] / fresh.ask()[0], 1, 1e-9);
 }
 
+TEST(SavedLearner, OfVersion2PlaysOn) {
+  TempFolder folder;
+  std::filesystem::copy(CABSIM_SOURCE_DIR "/tests/fixtures/learner2/spsa.bin", folder / "");
+  Learner learner = Learner::restore(folder.read("spsa.bin"));
+  for (int round = 0; round < 300; ++round) learner.tell(-learner.ask()[0] / 2);
+  EXPECT_NEAR(learner.ask()[0], 0.97049438312290814, 1e-9);
+}
+
 TEST_F(LongVersion1, ShardMergesWithOneOfToday) {
   ASSERT_EQ(folder.cabsim("run study.toml --shard 1/2 --out today").status, 0);
   const Results merged = merge_shards({folder / "shard-0", folder / "today"});
