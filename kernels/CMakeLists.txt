@@ -1,4 +1,5 @@
-add_library(cabsim_backends OBJECT simd/cpu_backend.cpp simd/dialogue_batch.cpp formula/host_frame.cpp)
+add_library(cabsim_backends OBJECT simd/cpu_backend.cpp simd/dialogue_batch.cpp formula/host_frame.cpp
+                                   formula/linking.cpp formula/traits.cpp)
 cabsim_link_objects(cabsim_backends)
 if(NOT CABSIM_SANITIZE)
   target_compile_options(cabsim_backends PRIVATE $<$<CONFIG:Release>:-O2>)
@@ -39,7 +40,7 @@ set_property(GLOBAL PROPERTY CABSIM_LEAST_CAPABILITY ${least_capability})
 cabsim_embed(${CMAKE_CURRENT_BINARY_DIR}/kernel_headers.cpp cabsim::cuda::kernel_headers
              ROOTS ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include
              HEADERS kernels/cuda/formula_kernel.cuh kernels/cuda/nvrtc_std.cuh kernels/plugin/parts.hpp)
-target_sources(cabsim_backends PRIVATE cuda/cuda_backend.cpp cuda/cuda_batch.cpp cuda/kernel_source.cpp
+target_sources(cabsim_backends PRIVATE cuda/cuda_backend.cpp cuda/cuda_batch.cpp cuda/code_source.cpp cuda/kernel_source.cpp
                                        ${CMAKE_CURRENT_BINARY_DIR}/kernel_headers.cpp)
 target_compile_definitions(cabsim_backends PRIVATE CABSIM_LEAST_CAPABILITY=${least_capability}
                                                    CABSIM_TOOLKIT_LIBRARIES="${CUDAToolkit_LIBRARY_DIR}")

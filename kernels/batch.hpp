@@ -45,8 +45,7 @@ struct Program {
 
   /// What an instance keeps between rounds.
   [[nodiscard]] math::Extent state() const {
-    return learner ? learner->code->layout.areas[formula::kept_area]
-                   : math::state_of(recipe.method);
+    return learner ? learner->code->state : math::state_of(recipe.method);
   }
 };
 
@@ -157,9 +156,9 @@ inline std::size_t instance_bytes(const Program& program, int dimension, Precisi
       program.state().size(dimension) + math::Extent{math::parameter_count, 3}.size(dimension);
   for (const formula::Bound* part : {program.learner.get(), program.loss.get()}) {
     if (part == nullptr) continue;
-    for (const math::Extent& area : part->code->layout.areas) numbers += area.size(dimension);
-    // A pack links the instructions, which takes about two numbers of each for a lane.
-    for (const auto& section : part->code->sections) numbers += 2 * section.size();
+    for (const std::size_t area : part->code->sizes) numbers += area;
+    // A pack links the instructions, which takes about three numbers of each for a lane.
+    for (const auto& section : part->code->sections) numbers += 3 * section.size();
   }
   return numbers * (precision == Precision::float32 ? sizeof(float) : sizeof(double));
 }

@@ -10,14 +10,14 @@
 namespace cabsim {
 namespace {
 
-constexpr Seal learner_seal{"CABSIMLN", 2, "saved learner",
+constexpr Seal learner_seal{"CABSIMLN", 3, "saved learner",
                             "restore the bytes exactly as `save` gave them"};
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 std::size_t checked_count(const BlackBoxSpec& spec, std::size_t count) {
   const std::size_t most =
-      limits::data_values /
-      (Player::stored_size(spec) + (spec.learner.program.learner ? spec.dimension : 0));
+      limits::data_values / (spec.learner.program.state().size(static_cast<int>(spec.dimension)) +
+                             (spec.learner.program.learner ? spec.dimension : 0));
   if (count >= 1 && count <= most) return count;
   throw InputError("Learner: instances", fmt::format("{} is out of range", count),
                    fmt::format("use from 1 to {}", most));
@@ -27,10 +27,11 @@ std::size_t checked_count(const BlackBoxSpec& spec, std::size_t count) {
 
 class LearnerBatch::State {
  public:
-  State(std::string text, std::size_t count, Release begun_by = Release::today)
+  State(std::string text, std::size_t count, Release begun_by = Release::today,
+        std::map<std::string, std::string> files = {})
       : settings(std::move(text)),
         release(begun_by),
-        spec(read_black_box(settings, release)),
+        spec(read_black_box(settings, release, std::move(files))),
         player(spec, checked_count(spec, count)),
         points(count * spec.dimension),
         next_points_(points.size()),
@@ -158,7 +159,10 @@ void LearnerBatch::tell(std::span<const double> losses, std::span<const double> 
 
 std::string LearnerBatch::save() const {
   Archive archive;
-  archive.write(static_cast<std::uint8_t>(state_->release), state_->settings,
+  std::vector<std::string> names_and_texts;
+  for (const auto& [name, text] : state_->spec.files)
+    names_and_texts.insert(names_and_texts.end(), {name, text});
+  archive.write(static_cast<std::uint8_t>(state_->release), names_and_texts, state_->settings,
                 state_->player.floors(), rounds(), state_->asked, state_->player.numbers(),
                 state_->points);
   return seal(learner_seal, archive.take());
@@ -167,17 +171,27 @@ std::string LearnerBatch::save() const {
 LearnerBatch LearnerBatch::restore(std::string_view bytes) {
   Archive archive(unseal(learner_seal, bytes, "restore"), "restore");
   auto release = static_cast<std::uint8_t>(Release::v1_1);
-  if (version_of(learner_seal, bytes) >= 2) archive(release);
+  const std::uint32_t version = version_of(learner_seal, bytes);
+  if (version >= 2) archive(release);
+  std::vector<std::string> names_and_texts;
+  if (version >= 3) archive(names_and_texts);
+  std::map<std::string, std::string> files;
+  for (std::size_t i = 0; i + 1 < names_and_texts.size(); i += 2)
+    files[names_and_texts[i]] = names_and_texts[i + 1];
   archive.require(release <= static_cast<std::uint8_t>(Release::today));
   std::string settings;
   std::vector<double> floors;
   archive(settings, floors);
-  auto state = std::make_unique<State>(settings, floors.size(), static_cast<Release>(release));
+  auto state = std::make_unique<State>(settings, floors.size(), static_cast<Release>(release),
+                                       std::move(files));
   std::uint64_t rounds = 0;
   std::vector<double> numbers;
   archive(rounds, state->asked, numbers, state->points);
+  math::Extent stored = state->spec.learner.program.state();
+  if (version < 3) stored.others = 0;
   archive.require(state->points.size() == floors.size() * state->spec.dimension &&
-                  state->player.restore(rounds, numbers, floors));
+                  state->player.restore(rounds, numbers, floors,
+                                        stored.size(static_cast<int>(state->spec.dimension))));
   return LearnerBatch(std::move(state));
 }
 

@@ -24,14 +24,6 @@ Player::Player(const BlackBoxSpec& spec, std::size_t instances)
       batch_(batch_of(spec, spec.learner.program, 0, instances)),
       floors_(instances, spec.learner.program.parameters.v_min) {}
 
-std::size_t Player::stored_size(const BlackBoxSpec& spec) {
-  const auto& formula = spec.learner.program.learner;
-  const auto plays = formula ? std::ranges::count(formula->code->sections[formula::round_section],
-                                                  formula::Op::play, &formula::Instruction::op)
-                             : 1;
-  return state_size_of(spec) + static_cast<std::size_t>(plays > 1 ? 1 + plays : 0);
-}
-
 void Player::tell(std::span<const double> losses) {
   losses_.insert(losses_.end(), losses.begin(), losses.end());
   if (!batch_.tell(so_far())) return;
@@ -63,15 +55,15 @@ std::string Player::describe_fault(std::size_t instance) {
   std::vector<double> losses;
   for (std::size_t i = instance; i < losses_.size(); i += floors_.size())
     losses.push_back(losses_[i]);
-  const auto fault = formula::fault_of(alone.probe({rounds_, losses, {}}), probe.faults);
+  const auto fault = formula::fault_of(alone.probe({rounds_, losses, {}}), probe.findings->faults);
   return fault ? fault->describe(fmt::format("in round {}", rounds_ + 1))
                : "a value that is kept from an earlier round is not finite";
 }
 
 std::vector<double> Player::numbers() const {
-  const std::size_t size = stored_size(spec_);
   const std::size_t instances = floors_.size();
   const std::size_t told = losses_.size() / instances;
+  const std::size_t size = state_size_ + (told > 0 ? 1 + told : 0);
   std::vector<double> all(instances * size);
   for (std::size_t i = 0; i < instances; ++i) {
     const auto own = std::span(all).subspan(i * size, size);
@@ -83,23 +75,25 @@ std::vector<double> Player::numbers() const {
 }
 
 bool Player::restore(std::uint64_t rounds, std::span<const double> numbers,
-                     std::span<const double> floors) {
-  const std::size_t size = stored_size(spec_);
+                     std::span<const double> floors, std::size_t slots) {
   const std::size_t instances = floors_.size();
-  if (numbers.size() != instances * size) return false;
-  if (size > state_size_) {
-    // The count must leave room for the next loss.
-    const double told = numbers[state_size_];
-    if (std::isnan(told) || told < 0 || told + 2 > static_cast<double>(size - state_size_))
+  const std::size_t size = numbers.size() / instances;
+  if (numbers.size() != instances * size || size < slots) return false;
+  if (size > slots) {
+    // The round must have a play left.
+    const double told = numbers[slots];
+    const double most_plays = spec_.learner.findings ? spec_.learner.findings->most_plays : 1;
+    if (std::isnan(told) || told < 0 ||
+        told >= std::min(most_plays, static_cast<double>(size - slots)))
       return false;
     losses_.resize(static_cast<std::size_t>(told) * instances);
   }
   rounds_ = rounds;
   for (std::size_t i = 0; i < instances; ++i) {
     const auto own = numbers.subspan(i * size, size);
-    for (std::size_t slot = 0; slot < state_size_; ++slot) batch_.write(i, slot, own[slot]);
+    for (std::size_t slot = 0; slot < slots; ++slot) batch_.write(i, slot, own[slot]);
     for (std::size_t k = 0; k < losses_.size() / instances; ++k)
-      losses_[k * instances + i] = own[state_size_ + 1 + k];
+      losses_[k * instances + i] = own[slots + 1 + k];
     if (std::isnan(floors[i])) return false;
     raise_floor(i, floors[i]);
   }

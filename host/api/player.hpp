@@ -13,9 +13,6 @@ class Player {
   /// The spec must outlive the player.
   Player(const BlackBoxSpec& spec, std::size_t instances);
 
-  /// How many numbers `numbers` has for each instance.
-  static std::size_t stored_size(const BlackBoxSpec& spec);
-
   [[nodiscard]] std::uint64_t rounds() const { return rounds_; }
   [[nodiscard]] bool is_within_round() const { return !losses_.empty(); }
   [[nodiscard]] const std::vector<double>& floors() const { return floors_; }
@@ -32,11 +29,12 @@ class Player {
   /// Says why the instance's next play is not finite.
   [[nodiscard]] std::string describe_fault(std::size_t instance);
 
-  /// Each instance's state. Where a round has several plays, a count of losses and those follow.
+  /// Each instance's state. Within a round, a count of its losses and those follow.
   [[nodiscard]] std::vector<double> numbers() const;
-  /// Returns false if these are not the numbers of such a player.
+  /// Returns false if these are not the numbers of such a player. They give the first `slots` slots
+  /// of each state, and the others are 0.
   [[nodiscard]] bool restore(std::uint64_t rounds, std::span<const double> numbers,
-                             std::span<const double> floors);
+                             std::span<const double> floors, std::size_t slots);
 
  private:
   [[nodiscard]] simd::RoundSoFar so_far() const { return {rounds_, losses_, floors_}; }

@@ -3,53 +3,103 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <utility>
 
-#include "host/formula/fusion.hpp"
-#include "host/formula/lowering.hpp"
+#include "host/formula/compiler.hpp"
+#include "host/formula/language/draws.hpp"
+#include "host/formula/language/translator.hpp"
+#include "host/support/limits.hpp"
 
 namespace cabsim::formula {
 namespace {
 
-constexpr double unconstrained_radius = 1e12;
+/// The cell's first inputs. The last is no name that a text may use.
+constexpr std::array learner_inputs{"T", "L", "beta", "mu", "c", "bounded", "radius", "#noise"};
+
+std::vector<double> inputs_of(const LearnerSetting& setting) {
+  constexpr double unconstrained_radius = 1e12;
+  const bool bounded = std::isfinite(setting.radius);
+  return {setting.build.horizon,
+          setting.lipschitz,
+          setting.smoothness,
+          setting.strong_convexity,
+          setting.narrowness,
+          bounded ? 1.0 : 0.0,
+          bounded ? setting.radius : std::min(setting.reach, unconstrained_radius),
+          setting.observation_noise};
+}
+
+// The round's tallies. The cost is in units of L.
+constexpr const char* cost_variable = "#cost";
+constexpr const char* plays_variable = "#plays";
+constexpr const char* outside_variable = "#outside";
+constexpr const char* last_norm_variable = "#norm";
 
 class LearnerTranslator final : public Translator {
  public:
-  LearnerTranslator(Graph& nodes, const LearnerText& text, const LearnerSetting& setting)
-      : Translator(nodes, text.parameters), text_(text), setting_(setting) {
-    const bool bounded = std::isfinite(setting.radius);
-    for (const auto& [name, number] : std::map<std::string, double>{
-             {"d", setting.dimension},
-             {"T", setting.horizon},
-             {"L", setting.lipschitz},
-             {"beta", setting.smoothness},
-             {"mu", setting.strong_convexity},
-             {"c", setting.narrowness},
-             {"bounded", bounded ? 1 : 0},
-             {"radius", bounded ? setting.radius : std::min(setting.reach, unconstrained_radius)}})
-      given[name] = {graph.constant({number}, false)};
-    given["t"] = {graph.time()};
-    given["index"] = {coordinate_numbers(graph)};
+  LearnerTranslator(Form& form, Assumptions& assumptions, const LearnerText& text,
+                    const LearnerSetting& setting)
+      : Translator(*form.graph, assumptions, form.dimension, text.parameters,
+                   learner_inputs.size()),
+        form_(form),
+        text_(text),
+        setting_(setting) {
+    masks_expressions = setting.masks_expressions;
+    for (int k = 0; const char* name : learner_inputs) given[name] = {{graph.given(k++)}};
     if (std::isnan(setting.smoothness)) {
       given["beta"] = {{},
                        "beta is the loss's smoothness, and this loss states none",
                        "use a smooth loss, or give its `smoothness`"};
     }
+    for (const char* own : {cost_variable, plays_variable, outside_variable, last_norm_variable})
+      path.variables[own] = {{graph.literal(0)}};
+    for (const Traits& traits : all_traits()) {
+      if (traits.depends == Depends::on_seed)
+        path.variables[earlier_calls(traits.op)] = {{graph.literal(0)}};
+    }
   }
 
-  Compiled compile(bool probes) {
-    Compiled compiled{.parameter_values = parameter_values(setting_.horizon)};
-    kept_.numbers = first_track_slot + static_cast<int>(text_.tracked.size());
-    std::map<Section, std::vector<Store>> sections;
-    sections[start_section] = translate_start();
-    sections[round_section] = translate_round();
-    compiled.most_plays = path.draws[Op::play];
-    compiled.takes_gradients = path.draws[Op::subgradient] > 0;
-    for (auto& [section, stores] : sections) {
-      if (probes && !stores.empty()) add_probe(stores, compiled.faults);
+  void translate_start() {
+    const Meanwhile no_time(
+        given.at("t"),
+        {{}, "`start` comes before the first round, and has no t", "use it in `round`"});
+    const Meanwhile starting(at_start_, true);
+    if (text_.start) follow(*text_.start, text_.start->statements.size());
+    path.calls.clear();
+    const Value fault = std::exchange(path[fault_variable], graph.literal(0));
+    if (fault.literal() != 0.0) form_.stores.push_back({start_section, math::loss_slot, fault});
+    give_slots();
+  }
+
+  void translate_round() {
+    const Script& round = *text_.round;
+    follow(round, round.statements.size());
+    findings.most_plays = path.calls[op_of<op::Play>];
+    if (!path.has_played) {
+      round.source.refuse(round.statements.empty() ? 0 : round.statements.front().site.offset,
+                          findings.most_plays == 0 ? "the round plays no point"
+                                                   : "some side of an `if` plays no point",
+                          "call play(w) or gradient(w) in every round");
     }
-    compiled.bound = lower(graph, kept_, sections, false);
-    return compiled;
+    graph.site = {};
+    add_to_tally(math::loss_slot,
+                 path[fault_variable] + path[cost_variable] / path[plays_variable]);
+    if (path[outside_variable].literal() != 0.0) add_to_tally(outside_slot, path[outside_variable]);
+    form_.stores.push_back({round_section, math::scale_slot, path[last_norm_variable]});
+    for (const auto& [name, kept] : kept_) {
+      const auto store = [&](const Term& now, const Term& before) {
+        if (before.value.is<op::Kept>())
+          form_.stores.push_back({round_section, before.value->sizes.first, now.value});
+      };
+      each_leaf(store, std::as_const(path.variables.at(name).term), kept);
+    }
+    for (int slot = first_track_slot; const auto& name : text_.tracked) {
+      const Argument tracked = evaluate_alone(*name);
+      if (!tracked.value || !tracked.shape.empty()) {
+        tracked.site.refuse("`track` takes numbers, and this is " + tracked.type(),
+                            "give a name to its norm or a coordinate in `round`, and track that");
+      }
+      form_.stores.push_back({round_section, slot++, tracked.value});
+    }
   }
 
  private:
@@ -59,158 +109,155 @@ class LearnerTranslator final : public Translator {
                   "use it in `round`");
   }
 
-  std::optional<Term> call_own_function(const Invocation& call) override {
-    const auto found = learner_functions.find(call.name);
-    if (found == learner_functions.end()) return std::nullopt;
+  Term call_own_function(const Invocation& call) override {
     if (is_in_parameter())
       call.site.refuse("a parameter cannot call " + call.name, "do that in `start` or `round`");
-    if (is_draw(found->second)) {
-      call.expect_arguments(0, call.name + "()");
-      return Term{draw(found->second, call)};
-    }
-    if (found->second == Op::descend) {
-      call.expect_arguments(2, "project(x, size), such as project(x, radius)");
-      const Value point = call.arguments[0].vector("project");
-      return Term{graph.make(Op::descend, unfused(point, call.arguments[1].number("the size")))};
-    }
-    return Term{play(found->second, call)};
+    if (call.name == "play" || call.name == "gradient") return play(call);
+    if (call.name != "project")
+      return drawn_by(call, [&](Op kind, int size) { return draw(kind, size, call.site); });
+    const Value point = call[0].vector(call.name, dimension());
+    return {at_point(op_of<op::Descend>, point, {call[1].number("the size")}), {dimension()}};
   }
 
-  Value draw(Op op, const Invocation& call) {
-    const int number = path.draws[op]++;
-    if (number >= most_calls) {
-      call.site.refuse(fmt::format("{} is called over {} times in a round", call.name, most_calls),
-                       "draw less often");
-    }
-    return graph.make(op, {}, number + (at_start_ ? most_calls : 0));
+  Value draw(Op kind, int size, const Site& site) {
+    const double number = count_calls(kind, std::ceil(1.0 * size / numbers_per_call), site);
+    return graph.make(
+        kind, {path[earlier_calls(kind)]},
+        {.rows = size, .first = static_cast<int>(number) + (at_start_ ? most_calls : 0)});
   }
 
-  Value play(Op op, const Invocation& call) {
-    call.expect_arguments(1, call.name + "(w)");
+  Value at_point(Op op, Value point, std::vector<Value> more) {
+    more.insert(more.begin(), {graph.literal(0), point, point});
+    return graph.make(op, std::move(more), {.inner = dimension()});
+  }
+
+  void add_to(const char* own, Value term) { path[own] = path[own] + term; }
+
+  Term play(const Invocation& call) {
+    const bool is_gradient = call.name == "gradient";
     if (at_start_)
       call.site.refuse("`start` cannot play", "move this to `round`, under `if t == 1:`");
-    if (op == Op::subgradient && !setting_.why_no_gradient.empty())
+    if (is_gradient && !setting_.why_no_gradient.empty())
       call.site.refuse(setting_.why_no_gradient, setting_.gradient_fix);
-    const auto point = unfused(spread(call.arguments[0].numeric(call.name)), graph.literal(1));
-    auto operands = point;
-    operands.push_back(path.is_taken);
-    const Value loss = graph.make(Op::play, operands, plays_++);
+    const Value point = call[0].shape.empty() ? spread(call[0].value, dimension())
+                                              : call[0].vector(call.name, dimension());
+    const Value one = graph.literal(1);
+    Value loss = at_point(op_of<op::Play>, point, {one, path.is_taken});
     path.has_played = true;
-    ++path.draws[op];
-    cost_ = cost_ + where(path.is_taken, loss, 0);
-    count_ = count_ + path.is_taken;
-    last_norm_ = where(path.is_taken, graph.make(Op::last_norm, point), last_norm_);
+    count_calls(op_of<op::Play>, 1, call.site);
+    add_to(cost_variable, loss);
+    add_to(plays_variable, one);
+    path[last_norm_variable] = at_point(op_of<op::LastNorm>, point, {one});
     if (std::isfinite(setting_.radius)) {
-      const Value limit = given.at("radius").value * (1 + setting_.tolerance);
-      outside_ = outside_ + path.is_taken * make(Op::less, limit, graph.make(Op::gauge, point));
+      const double slack = 1 + (setting_.build.is_float32 ? 1e-4 : 1e-9);
+      add_to(outside_variable, make<op::Less>(given.at("radius").term.value * slack,
+                                              at_point(op_of<op::Gauge>, point, {one})));
     }
-    return op == Op::play ? observed(loss, call) : given.at("L").value * graph.make(op, point);
+    const Value lipschitz = given.at("L").term.value;
+    findings.takes_gradients = findings.takes_gradients || is_gradient;
+    if (is_gradient)
+      return {lipschitz * at_point(op_of<op::Subgradient>, point, {one}), {dimension()}};
+    if (setting_.sees_raw_loss) loss = loss + graph.make(op_of<op::Origin>, {});
+    loss = lipschitz * loss;
+    if (setting_.observation_noise > 0)
+      loss = loss + given.at("#noise").term.value * draw(op_of<op::Observation>, 1, call.site);
+    return {.value = loss, .source = Term::Source::loss};
   }
 
-  Value observed(Value loss, const Invocation& call) {
-    if (setting_.sees_raw_loss) loss = loss + graph.make(Op::origin, {});
-    loss = given.at("L").value * loss;
-    if (setting_.observation_noise == 0) return loss;
-    return loss + graph.constant({setting_.observation_noise}, false) * draw(Op::observation, call);
+  void add_to_tally(int slot, Value term) {
+    form_.low_slots[slot] = slot + 1;
+    form_.stores.push_back({round_section, slot, graph.kept(slot) + term});
   }
 
-  /// Names that `start` sets get registers, unless they stay the same for the whole cell.
-  std::vector<Store> translate_start() {
+  /// Names that `start` sets get slots, unless they stay the same for the whole cell. Stored runs
+  /// fix the order: numbers by name, with two slots for one that is only added to, then vectors of
+  /// length d, and then all else.
+  void give_slots() {
     const Script& round = *text_.round;
-    const Given time = std::exchange(
-        given.at("t"),
-        {{}, "`start` comes before the first round, and has no t", "use it in `round`"});
-    at_start_ = true;
-    if (text_.start) {
-      assigned_later = text_.start->names_replaced;
-      follow(text_.start->statements);
-    }
-    at_start_ = false;
-    given.at("t") = time;
-    path.draws.clear();
-
-    std::vector<Store> stores;
-    for (auto& [name, variable] : path.variables) {
-      if (!variable.is_sure || name == "_") continue;
-      const bool is_replaced = round.names_replaced.contains(name);
-      const bool is_added_to = round.names_added_to.contains(name);
-      if (!is_replaced && !is_added_to && variable.value->level <= Level::constant) continue;
-      const bool is_vector = variable.value->is_vector;
-      const int slot = slot_of_[name] = is_vector ? kept_.vectors++ : kept_.numbers++;
-      stores.push_back({variable.value, slot});
-      variable.kept_type = variable.type();
-      variable.value = graph.kept(slot, is_vector);
-      if (is_added_to && !is_replaced && !is_vector) {
-        variable.total = std::exchange(variable.value, graph.literal(0));
-        ++kept_.numbers;
+    math::Extent& state = form_.state;
+    state.numbers = first_track_slot + static_cast<int>(text_.tracked.size());
+    const std::optional<Shape> all_else;
+    for (const auto& group :
+         {std::optional(Shape{}), std::optional(Shape{dimension()}), all_else}) {
+      for (auto& [name, variable] : path.variables) {
+        if (variable.sure != Variable::Sure::yes || variable.is_kept || name == "_" ||
+            name.starts_with('#'))
+          continue;
+        if (group &&
+            (!variable.term.value || variable.term.shape != group || variable.is_conditional))
+          continue;
+        const bool is_replaced = round.names_replaced.contains(name);
+        const bool is_added_to = round.names_added_to.contains(name);
+        const auto keep = [&](Term& leaf) {
+          const int size = leaf.value->size;
+          if (size == 0 || (!is_replaced && !is_added_to && leaf.value->level <= Level::constant))
+            return;
+          const auto slot = static_cast<int>(state.size(dimension()));
+          (!group           ? state.others
+           : group->empty() ? state.numbers
+                            : state.vectors) += group ? 1 : size;
+          if (group == Shape{} && is_added_to && !is_replaced)
+            form_.low_slots[slot] = state.numbers++;
+          if (static_cast<std::size_t>(state.others) > limits::formula_numbers) {
+            leaf.value->site.refuse(
+                fmt::format("the arrays that last have over {} numbers", limits::formula_numbers),
+                "use fewer of them, or smaller ones");
+          }
+          form_.stores.push_back({start_section, slot, leaf.value});
+          leaf = {graph.kept(slot, size), leaf.shape, leaf.is_condition};
+        };
+        each_leaf(keep, variable.term);
+        variable.is_kept = true;
+        kept_[name] = variable.term;
       }
     }
-    return stores;
   }
 
-  std::vector<Store> translate_round() {
-    const Script& round = *text_.round;
-    cost_ = count_ = outside_ = last_norm_ = graph.literal(0);
-    assigned_later = round.names_replaced;
-    assigned_later.insert(round.names_added_to.begin(), round.names_added_to.end());
-    follow(round.statements);
-    if (!path.has_played) {
-      round.source.refuse(
-          round.statements.empty() ? 0 : round.statements.front().site.offset,
-          plays_ == 0 ? "the round plays no point" : "some side of an `if` plays no point",
-          "call play(w) or gradient(w) in every round");
-    }
-    std::vector<Store> stores{{cost_ / count_, math::loss_slot, true},
-                              {last_norm_, math::scale_slot}};
-    if (outside_.literal() != 0.0) stores.push_back({outside_, outside_slot, true});
-    for (const auto& [name, slot] : slot_of_) {
-      const Variable& variable = path.variables.at(name);
-      stores.push_back({variable.value, slot, static_cast<bool>(variable.total)});
-    }
-    int slot = first_track_slot;
-    for (const auto& name : text_.tracked) {
-      const Argument tracked = evaluate_alone(*name);
-      if (tracked.value->is_vector) {
-        tracked.site.refuse("`track` takes numbers, and this is a vector",
-                            "give a name to its norm in `round`, and track that");
-      }
-      stores.push_back({tracked.value, slot++});
-    }
-    return stores;
-  }
-
-  void add_probe(std::vector<Store>& stores, std::vector<Fault>& faults) {
-    std::vector<Value> results;
-    for (const Store& store : stores) {
-      if (store.slot != math::scale_slot || store.value->is_vector) results.push_back(store.value);
-    }
-    const Value earlier = graph.kept(fault_slot, false);
-    stores.push_back(
-        {where(make(Op::less, 0, earlier), earlier, blame_for(results, faults)), fault_slot});
-  }
-
+  Form& form_;
   const LearnerText& text_;
   const LearnerSetting& setting_;
   bool at_start_ = false;
-  math::Extent kept_;
-  std::map<std::string, int> slot_of_;
-  int plays_ = 0;
-  Value cost_;   ///< of the round's plays, in units of L
-  Value count_;  ///< of those that are made
-  Value outside_;
-  Value last_norm_;
+  std::map<std::string, Term> kept_;
 };
+
+Compiled compile_with(const LearnerText& text, const LearnerSetting& setting, Cache* cache,
+                      std::optional<int> probe_slot) {
+  std::string key = fmt::format(
+      "learner {} {} {} {} {} {} {} {}", fmt::ptr(text.start.get()), fmt::ptr(text.round.get()),
+      std::isnan(setting.smoothness), std::isfinite(setting.radius), setting.sees_raw_loss,
+      setting.observation_noise > 0, setting.masks_expressions, setting.why_no_gradient);
+  for (const auto& name : text.tracked) key += " " + name->source.text;
+  const auto translate = [&](Assumptions& assumptions) -> Translation {
+    Form form{setting.build.dimension};
+    LearnerTranslator translator(form, assumptions, text, setting);
+    Calculation parameters(translator.read_parameters());
+    translator.translate_start();
+    translator.translate_round();
+    return {simplify(form, setting.build.rewrites), translator.findings, std::move(parameters)};
+  };
+  return compile({setting.build, key, text.parameters, inputs_of(setting), translate, probe_slot},
+                 cache);
+}
 
 }  // namespace
 
 std::string obstacle_to_learner_parameter(const std::string& name) {
-  Graph graph(1);
-  return LearnerTranslator(graph, {}, {}).obstacle_to_defining(name);
+  static const LearnerText text;
+  static const LearnerSetting setting{};
+  static Form form{1};
+  static Assumptions none({});
+  static const LearnerTranslator translator(form, none, text, setting);
+  return translator.obstacle_to_defining(name);
 }
 
-Compiled compile_learner(const LearnerText& text, const LearnerSetting& setting, bool probes) {
-  Graph graph(setting.dimension);
-  return LearnerTranslator(graph, text, setting).compile(probes);
+Compiled compile_learner(const LearnerText& text, const LearnerSetting& setting, Cache* cache) {
+  return compile_with(text, setting, cache, std::nullopt);
 }
+
+Compiled compile_probing_learner(const LearnerText& text, const LearnerSetting& setting) {
+  return compile_with(text, setting, nullptr, fault_slot);
+}
+
+std::string shipped_functions_text() { return shipped_functions().source.text; }
 
 }  // namespace cabsim::formula

@@ -1,115 +1,157 @@
 #include "host/formula/loss.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
-#include "host/formula/differences.hpp"
-#include "host/formula/gradients.hpp"
-#include "host/formula/lowering.hpp"
+#include "host/formula/calculus/calculus.hpp"
+#include "host/formula/compiler.hpp"
+#include "host/formula/language/translator.hpp"
 
 namespace cabsim::formula {
 namespace {
 
-constexpr math::Extent loss_registers{loss_numbers, loss_vectors};
+/// The cell's first inputs are T and 1/L, and then p if it is fixed.
+constexpr int per_lipschitz_input = 1;
+constexpr int target_input = 2;
+
+Form form_of_loss(int dimension) { return {dimension, {loss_direction, 2}}; }
 
 class LossTranslator final : public Translator {
  public:
-  LossTranslator(Graph& nodes, const LossText& text, const LossSetting& setting)
-      : Translator(nodes, text.parameters) {
-    given["d"] = {graph.constant({static_cast<double>(setting.dimension)}, false)};
-    given["T"] = {graph.constant({setting.horizon}, false)};
-    given["t"] = {graph.time()};
-    given["index"] = {coordinate_numbers(graph)};
-    given["w"] = {graph.kept(loss_scale, false) * graph.kept(loss_direction, true)};
+  LossTranslator(Form& form, Assumptions& assumptions, const LossText& text,
+                 const LossSetting& setting)
+      : Translator(*form.graph, assumptions, form.dimension, text.parameters,
+                   target_input + static_cast<int>(setting.fixed_target.size())) {
+    const int d = form.dimension;
+    given["w"] = {{graph.kept(loss_scale) * graph.kept(loss_direction, d), {d}}};
     if (setting.has_data) {
-      given["x"] = {graph.make(Op::row, {})};
-      given["y"] = {graph.make(Op::label, {})};
+      given["x"] = {{graph.make(op_of<op::Row>, {}, {.inner = d}), {d}}};
+      given["y"] = {{graph.make(op_of<op::Label>, {})}};
       given["p"] = {{}, "with `data` there is no target p", "use the row x and its label y"};
-    } else {
-      given["p"] = {setting.fixed_target.empty() ? graph.make(Op::target, {})
-                                                 : graph.constant(setting.fixed_target, true)};
-      given["x"] = given["y"] = {{},
-                                 "x and y are a row and its label, and there is no data file",
-                                 "add data = \"FILE\", or use the point w and the target p"};
+      return;
     }
-  }
-
-  Value value_of(std::span<const Statement> lines) {
-    follow(lines.first(lines.size() - 1));
-    return evaluate(lines.back().value).number("a loss");
+    given["p"] = {{setting.fixed_target.empty() ? graph.make(op_of<op::Target>, {}, {.inner = d})
+                                                : graph.given(target_input, d),
+                   {d}}};
+    given["x"] = given["y"] = {{},
+                               "x and y are a row and its label, and there is no data file",
+                               "add data = \"FILE\", or use the point w and the target p"};
   }
 
  private:
   /// A loss knows no domain, so it projects on a ball.
-  std::optional<Term> call_own_function(const Invocation& call) override {
-    if (!learner_functions.contains(call.name)) return std::nullopt;
+  Term call_own_function(const Invocation& call) override {
     if (call.name != "project") {
       call.site.refuse("a loss cannot call " + call.name,
                        "take its randomness from p, with `noise`, or from the rows of `data`");
     }
-    call.expect_arguments(2, "project(x, size)");
-    const Value point = call.arguments[0].vector("project");
-    const Value size = call.arguments[1].number("the size");
+    const Value point = call[0].vector(call.name);
+    const Value size = call[1].number("the size");
     const Value length = norm_of(point);
-    return Term{where(make(Op::less, size, length), size / length, 1) * point};
+    return {where(make<op::Less>(size, length), size / length, 1) * point, call[0].shape};
   }
 };
+
+/// Turns the stores of the loss, of w and of its faults into the sections that learners ask for.
+void differentiate(Translation& translation, const Site& site, bool is_float32) {
+  Form& form = translation.form;
+  Graph& graph = *form.graph;
+  const Value loss = form.stores.at(0).value;
+  const Value w = form.stores.at(1).value;
+  const Value fault = form.stores.at(2).value;
+  const Marks moves =
+      Flow(form).forward({w}, [](Value /*input*/, Value user) { return !user.is<op::Kept>(); });
+  if (!moves(loss)) site.refuse("the loss does not depend on w", "use w, the point that is played");
+  translation.findings.is_affine = is_affine(loss, w, moves);
+
+  graph.zero_absorbs = true;
+  const Shifted shifted = shift_to_origin(loss, w, moves);
+  const double residue =
+      is_float32 ? math::residue<float>(form.dimension) : math::residue<double>(form.dimension);
+  const Value gradient = subgradient_of(loss, w, moves, residue);
+  graph.zero_absorbs = false;
+  graph.site = site;
+  const Value unit = graph.given(per_lipschitz_input);
+  const Value origin = shifted.origin * unit;
+  if (origin->level <= Level::constant) translation.at_origin = Calculation({origin});
+  form.stores = {
+      {value_section, loss_per_scale, fault + shifted.change / graph.kept(loss_scale) * unit},
+      {subgradient_section, loss_direction + form.dimension, fault + unit * gradient},
+      {origin_section, loss_per_scale, origin}};
+}
+
+Request request_for(const Script& script, const LossText& text, const LossSetting& setting) {
+  Request request{setting.build,
+                  fmt::format("loss {} {} {}", fmt::ptr(&script), setting.has_data,
+                              setting.fixed_target.size()),
+                  text.parameters,
+                  {setting.build.horizon, 1 / setting.lipschitz}};
+  request.inputs.insert(request.inputs.end(), setting.fixed_target.begin(),
+                        setting.fixed_target.end());
+  return request;
+}
+
+Compiled compile_with(const LossText& text, const LossSetting& setting, Cache* cache, bool probes) {
+  const std::vector<Statement>& lines = text.formula->statements;
+  if (lines.empty() || lines.back().kind != Statement::Kind::expression) {
+    text.formula->source.refuse(lines.empty() ? 0 : lines.back().site.offset,
+                                "a loss must end in an expression",
+                                "write its value alone on the last line, as in norm(w - p)");
+  }
+  Request request = request_for(*text.formula, text, setting);
+  if (probes) request.probe_slot = loss_fault;
+  request.translate = [&](Assumptions& assumptions) {
+    Form form = form_of_loss(setting.build.dimension);
+    LossTranslator translator(form, assumptions, text, setting);
+    Calculation parameters(translator.read_parameters());
+    translator.follow(*text.formula, lines.size() - 1);
+    const Value loss = translator.evaluate(lines.back().value).number("a loss");
+    for (const Value value :
+         {loss, translator.given.at("w").term.value, translator.path[fault_variable]})
+      form.stores.push_back({value_section, loss_per_scale, value});
+    Translation translation{simplify(form, setting.build.rewrites), translator.findings,
+                            std::move(parameters)};
+    differentiate(translation, lines.back().site, setting.build.is_float32);
+    return translation;
+  };
+  return compile(std::move(request), cache);
+}
 
 }  // namespace
 
 std::string obstacle_to_loss_parameter(const std::string& name) {
-  Graph graph(1);
-  return LossTranslator(graph, {}, {}).obstacle_to_defining(name);
+  static const LossText text;
+  static Form form = form_of_loss(1);
+  static Assumptions none({});
+  static const LossTranslator translator(form, none, text, {});
+  return translator.obstacle_to_defining(name);
 }
 
-CompiledLoss compile_loss(const LossText& text, const LossSetting& setting, double lipschitz,
-                          bool probes) {
-  const Script& script = *text.formula;
-  const std::span lines(script.statements);
-  if (lines.empty() || lines.back().kind != Statement::Kind::expression) {
-    script.source.refuse(lines.empty() ? 0 : lines.back().site.offset,
-                         "a loss must end in an expression",
-                         "write its value alone on the last line, as in norm(w - p)");
-  }
-  Graph graph(setting.dimension);
-  LossTranslator translator(graph, text, setting);
-  translator.assigned_later = script.names_replaced;
-  CompiledLoss compiled{{.parameter_values = translator.parameter_values(setting.horizon)}};
-  const Value loss = translator.value_of(lines);
-  const Value w = translator.given.at("w").value;
-  const Value difference = difference_from_origin(loss, w);
-  if (!difference)
-    lines.back().site.refuse("the loss does not depend on w", "use w, the point that is played");
-  compiled.is_affine = is_affine(loss, w);
-
-  const Value unit = graph.constant({1 / lipschitz}, false);
-  const Value gradient = subgradient_of(loss, w, setting.residue);
-  graph.site = lines.back().site;
-  std::map<Section, std::vector<Store>> sections{
-      {value_section, {{difference / graph.kept(loss_scale, false) * unit, loss_per_scale}}},
-      {subgradient_section, {{unit * gradient, loss_subgradient}}}};
-  for (auto& [section, stores] : sections) {
-    const Value result = stores.front().value;
-    if (probes) stores.push_back({blame_for({&result, 1}, compiled.faults), loss_fault});
-  }
-  LossTranslator at_origin(graph, text, setting);
-  at_origin.given["w"] = {graph.literal(0, true)};
-  const Value origin = at_origin.value_of(lines) * unit;
-  if (origin->level <= Level::constant) compiled.at_origin = origin->values.front();
-  sections[origin_section] = {{origin, loss_per_scale}};
-  compiled.bound = lower(graph, loss_registers, sections, probes);
-  return compiled;
+Compiled compile_loss(const LossText& text, const LossSetting& setting, Cache* cache) {
+  return compile_with(text, setting, cache, false);
 }
 
-Bound compile_statement(const Script& statement, const LossText& text, const LossSetting& setting) {
-  Graph graph(setting.dimension);
-  LossTranslator translator(graph, text, setting);
-  for (const char* name : {"w", "t", "p"}) {
-    translator.given.at(name) = {{},
-                                 std::string("this must hold for every ") + name,
-                                 "write a bound in d, T and the parameters"};
-  }
-  const Value value = translator.evaluate_alone(statement).number("this key");
-  return lower(graph, loss_registers, {{value_section, {{value, loss_per_scale}}}}, false);
+Compiled compile_probing_loss(const LossText& text, const LossSetting& setting) {
+  return compile_with(text, setting, nullptr, true);
+}
+
+Bound compile_statement(const Script& statement, const LossText& text, const LossSetting& setting,
+                        Cache* cache) {
+  Request request = request_for(statement, text, setting);
+  request.translate = [&](Assumptions& assumptions) -> Translation {
+    Form form = form_of_loss(setting.build.dimension);
+    LossTranslator translator(form, assumptions, text, setting);
+    for (const char* name : {"w", "t", "p"}) {
+      translator.given.at(name) = {{},
+                                   std::string("this must hold for every ") + name,
+                                   "write a bound in d, T and the parameters"};
+    }
+    const Value value = translator.evaluate_alone(statement).number("this key");
+    form.stores = {{value_section, loss_per_scale, value}};
+    return {simplify(form, setting.build.rewrites)};
+  };
+  return compile(std::move(request), cache).bound;
 }
 
 LossEvaluator::LossEvaluator(const Bound& loss, int dimension) : frame_(loss, dimension) {
@@ -119,7 +161,7 @@ LossEvaluator::LossEvaluator(const Bound& loss, int dimension) : frame_(loss, di
 
 std::span<double> LossEvaluator::run(Section section, std::span<const double> w) {
   const std::span<double> kept = frame_.area(kept_area);
-  std::ranges::copy(w, kept.begin() + loss_numbers);
+  std::ranges::copy(w, kept.begin() + loss_direction);
   frame_.run(section, inputs);
   return kept;
 }

@@ -1,7 +1,7 @@
 // Compiles a loss that is written as a formula.
 #pragma once
 
-#include "host/formula/learner.hpp"
+#include "host/formula/text.hpp"
 #include "kernels/formula/host_frame.hpp"
 
 namespace cabsim::formula {
@@ -12,27 +12,22 @@ struct LossText {
 };
 
 struct LossSetting {
-  int dimension;
-  double horizon;
+  Build build;
   bool has_data;
   std::vector<double> fixed_target;  ///< p, if it is the same in every round and seed
-  double residue = 0;                ///< `math::residue`, in the study's precision
-};
-
-struct CompiledLoss : Compiled {
-  bool is_affine = false;
-  std::optional<double> at_origin;  ///< ℓ(0)/L, if it is the same in every round
+  double lipschitz = 1;
 };
 
 /// Whether a parameter may have this name. If not, says why.
 std::string obstacle_to_loss_parameter(const std::string& name);
 
-/// A probe gives the same answers, and also leaves a fault in `loss_fault`.
-CompiledLoss compile_loss(const LossText& text, const LossSetting& setting, double lipschitz,
-                          bool probes = false);
+Compiled compile_loss(const LossText& text, const LossSetting& setting, Cache* cache = nullptr);
+/// It gives the same answers, and also leaves a fault in `loss_fault`.
+Compiled compile_probing_loss(const LossText& text, const LossSetting& setting);
 
 /// A constant of the loss, such as L. It may depend on the row, and is left in `loss_per_scale`.
-Bound compile_statement(const Script& statement, const LossText& text, const LossSetting& setting);
+Bound compile_statement(const Script& statement, const LossText& text, const LossSetting& setting,
+                        Cache* cache = nullptr);
 
 /// Asks a compiled loss about one point at a time, in float64. Answers are in units of L.
 class LossEvaluator {

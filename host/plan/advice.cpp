@@ -102,11 +102,19 @@ std::vector<Warning> advise(const std::vector<Cell>& cells, std::size_t seeds) {
   }
   std::vector<const Dataset*> seen;
   std::set<std::string> tried;
+  std::set<std::string> cautioned;
   for (std::size_t i = 0; i < cells.size(); ++i) {
     LongWork::pulse();
     check_cell({cells[i], static_cast<std::int64_t>(i), warnings});
     const Cell& cell = cells[i];
     const EnvironmentSpec& environment = cell.environment;
+    for (const auto& findings : {cell.learner.findings, environment.findings}) {
+      for (const auto& [kind, message] :
+           findings ? findings->cautions : std::vector<formula::Caution>{}) {
+        if (cautioned.insert(message).second)
+          Advice{cell, static_cast<std::int64_t>(i), warnings}.warn(kind, message);
+      }
+    }
     if (environment.entry->advise != nullptr && tried.size() < most_losses_tried &&
         tried.insert(key_of_loss_advice(cell)).second) {
       Advice advice{cell, static_cast<std::int64_t>(i), warnings};

@@ -20,14 +20,16 @@ const Key stated_lipschitz{{.least = 1e-12, .most = 1e100, .example = "lipschitz
 
 }  // namespace
 
-BlackBoxSpec read_black_box(const std::string& settings, Release release) {
+BlackBoxSpec read_black_box(const std::string& settings, Release release,
+                            std::map<std::string, std::string> files) {
   Node table = read_toml("settings = " + settings, "Learner", false).items.at(0);
   table.key.clear();
   std::vector<std::string> known = keys::names_in(keys::learner);
   for (const Key* key : {&keys::learner_name, &keys::track, &keys::tune})
     std::erase(known, key->name);
-  for (const Key* key : {&keys::dimension, &keys::horizon, &stated_lipschitz, &keys::smoothness,
-                         &keys::strong_convexity, &keys::base_seed, &first_seed_key})
+  for (const Key* key :
+       {&keys::dimension, &keys::horizon, &stated_lipschitz, &keys::smoothness,
+        &keys::strong_convexity, &keys::base_seed, &first_seed_key, &keys::rewrites})
     known.push_back(key->name);
   for (const Node& item : table.items) {
     if (std::ranges::count(known, item.key) == 0)
@@ -57,6 +59,8 @@ BlackBoxSpec read_black_box(const std::string& settings, Release release) {
                               .lipschitz = spec.lipschitz,
                               .is_linear = needs.linear_loss,
                               .has_subgradients = false};
+  if (const Node* rewrites = given.get(keys::rewrites))
+    environment.rewrites = formula::Rewrites::all(rewrites->as_flag());
   if (needs.smooth_loss)
     environment.smoothness = given.require(keys::smoothness, table).as_number(keys::smoothness);
   if (needs.strongly_convex_loss)
@@ -68,9 +72,11 @@ BlackBoxSpec read_black_box(const std::string& settings, Release release) {
   }
   VectorPool constants;
   FormulaShelf formulas;
+  formulas.files = std::move(files);
   spec.learner = read_learner(
       given, {table, environment, spec.horizon, Precision::float64, {}, constants, formulas});
   spec.constants = constants.values();
+  spec.files = std::move(formulas.files);
   for (const auto& entry : given.entries()) {
     if (!entry.used)
       entry.value->refuse("this key has no effect on this algorithm and domain", "remove it");

@@ -13,9 +13,11 @@ struct BlackBoxSpec {
   double lipschitz = 0;
   LearnerSpec learner;
   std::vector<double> constants;
+  std::map<std::string, std::string> files;  ///< the text of each that a parameter names
 };
 
-/// `settings` is an inline TOML table.
-BlackBoxSpec read_black_box(const std::string& settings, Release release);
+/// `settings` is an inline TOML table. A file among `files` is not read again.
+BlackBoxSpec read_black_box(const std::string& settings, Release release,
+                            std::map<std::string, std::string> files = {});
 
 }  // namespace cabsim

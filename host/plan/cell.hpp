@@ -7,7 +7,7 @@
 
 #include "cabsim/plugin.hpp"
 #include "host/data/dataset.hpp"
-#include "host/formula/learner.hpp"
+#include "host/formula/text.hpp"
 #include "host/solver/domain.hpp"
 #include "host/study/keys.hpp"
 #include "host/support/release.hpp"
@@ -30,6 +30,7 @@ struct EnvironmentSpec {
   const Plugin* plugin = nullptr;
   Precision precision = Precision::float64;
   Release release = Release::today;
+  formula::Rewrites rewrites;
   int dimension = 0;
   double lipschitz = 1;
   double smoothness = absent;
@@ -52,6 +53,7 @@ struct EnvironmentSpec {
 
   // Of a formula.
   std::vector<NamedNumber> parameters;
+  std::shared_ptr<const formula::Findings> findings;
   std::function<formula::Compiled(const EnvironmentSpec&, bool probes)> compile;
 };
 
@@ -68,6 +70,7 @@ struct LearnerSpec {
 
   // Of a formula.
   std::vector<NamedNumber> parameters;
+  std::shared_ptr<const formula::Findings> findings;
   std::vector<std::string> tracked;
   std::function<formula::Compiled()> probe;
   /// The same learner with this `v_min`, if it has that parameter.

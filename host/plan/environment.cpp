@@ -5,24 +5,11 @@
 #include <utility>
 
 #include "host/plan/data_options.hpp"
+#include "host/study/arrays.hpp"
 #include "host/support/text.hpp"
 #include "host/system/files.hpp"
 
 namespace cabsim {
-namespace {
-
-std::filesystem::path data_path(const Node& file, const std::filesystem::path& directory) {
-  std::string name = with_home(file.as_text());
-  std::error_code ignored;
-  if (!std::filesystem::exists(directory / name, ignored)) std::ranges::replace(name, '\\', '/');
-  if (name.empty() || !std::filesystem::exists(directory / name, ignored)) {
-    file.refuse("there is no file " + printable((directory / name).string()),
-                "give its path from the study file's folder, or an absolute path");
-  }
-  return directory / name;
-}
-
-}  // namespace
 
 EnvironmentSpec EnvironmentReader::read(Combination& given, std::uint64_t horizon,
                                         const DomainReader& learners_domain) {
@@ -106,7 +93,7 @@ void EnvironmentReader::read_data(LossDraft& draft, const Node& file) {
     const Table* table = study_.data(file.text);
     shared = table != nullptr
                  ? take_dataset(*table, file.text, options, notes_)
-                 : load_dataset(data_path(file, with_home(study_.directory())), options, notes_);
+                 : load_dataset(path_named(file, with_home(study_.directory())), options, notes_);
   }
   spec.data = shared;
   spec.dimension = shared->dimension;

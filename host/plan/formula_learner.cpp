@@ -23,17 +23,18 @@ void read_tracked(LearnerDraft& draft, formula::LearnerText& text) {
 
 formula::LearnerSetting setting_of(const LearnerDraft& draft) {
   const EnvironmentSpec& environment = draft.environment;
-  formula::LearnerSetting setting{.dimension = environment.dimension,
-                                  .horizon = draft.rounds(),
-                                  .lipschitz = environment.lipschitz,
-                                  .smoothness = environment.smoothness,
-                                  .strong_convexity = environment.strong_convexity,
-                                  .narrowness = draft.spec.domain.narrowness(environment.dimension),
-                                  .radius = draft.spec.domain.radius,
-                                  .reach = environment.reach,
-                                  .tolerance = draft.precision == Precision::float32 ? 1e-4 : 1e-9,
-                                  .sees_raw_loss = environment.shows_raw_loss,
-                                  .observation_noise = environment.observation_noise};
+  formula::LearnerSetting setting{
+      .build = {environment.dimension, draft.rounds(), draft.precision == Precision::float32,
+                environment.rewrites},
+      .lipschitz = environment.lipschitz,
+      .smoothness = environment.smoothness,
+      .strong_convexity = environment.strong_convexity,
+      .narrowness = draft.spec.domain.narrowness(environment.dimension),
+      .radius = draft.spec.domain.radius,
+      .reach = environment.reach,
+      .sees_raw_loss = environment.shows_raw_loss,
+      .observation_noise = environment.observation_noise,
+      .masks_expressions = environment.release == Release::today};
   if (environment.entry == nullptr) {
     setting.why_no_gradient = "`tell` takes only losses, and no subgradients";
     setting.gradient_fix = "estimate the gradient from play(w)";
@@ -76,21 +77,24 @@ void tune_formula(LearnerDraft& draft) {
                                                    formula::obstacle_to_learner_parameter,
                                                    file != nullptr ? &file->defaults() : nullptr);
   const formula::LearnerSetting setting = setting_of(draft);
-  formula::Compiled compiled = formula::compile_learner(text, setting);
+  formula::Compiled compiled = formula::compile_learner(text, setting, draft.formulas.cache());
 
   LearnerSpec& spec = draft.spec;
   spec.program.recipe.method = math::Method::formula;
   spec.program.recipe.splits_regret = false;
   spec.program.learner = draft.formulas.keep(std::move(compiled.bound));
   spec.parameters = named_values(text.parameters, compiled.parameter_values);
-  spec.probe = [text, setting] { return formula::compile_learner(text, setting, true); };
-  spec.feedback = compiled.takes_gradients  ? FeedbackKind::gradients
-                  : compiled.most_plays > 1 ? FeedbackKind::several_points
-                                            : FeedbackKind::one_point;
+  spec.findings = compiled.findings;
+  spec.probe = [text, setting] { return formula::compile_probing_learner(text, setting); };
+  spec.feedback = compiled.findings->takes_gradients  ? FeedbackKind::gradients
+                  : compiled.findings->most_plays > 1 ? FeedbackKind::several_points
+                                                      : FeedbackKind::one_point;
   offer_floor(text, setting, spec);
   if (!spec.domain.bounded() && std::isfinite(setting.reach))
     draft.facts().set(keys::v_max, setting.reach);
-  draft.facts().set(keys::learner_text, digest_of(scripts, text.parameters));
+  // 1.1 paid for a play that is not reached, so its stored runs are of another learner.
+  draft.facts().set(keys::learner_text, digest_of(scripts, text.parameters) +
+                                            (spec.findings->masks_a_play ? " masked" : ""));
 }
 
 }  // namespace cabsim

@@ -14,10 +14,11 @@ std::vector<double> scaled_by(std::vector<double> direction, double length) {
 
 formula::LossSetting loss_setting_of(const EnvironmentSpec& spec, std::uint64_t horizon) {
   const bool is_fixed = !spec.data && spec.noise == 0 && spec.flip_every == 0;
-  return {spec.dimension, static_cast<double>(horizon), spec.data != nullptr,
+  return {{spec.dimension, static_cast<double>(horizon), spec.precision == Precision::float32,
+           spec.rewrites},
+          spec.data != nullptr,
           is_fixed ? scaled_by(*spec.direction, spec.target_norm) : std::vector<double>{},
-          spec.precision == Precision::float32 ? math::residue<float>(spec.dimension)
-                                               : math::residue<double>(spec.dimension)};
+          spec.lipschitz};
 }
 
 /// A constant that the study states. A formula of x and y is taken on the row that is worst.
@@ -26,14 +27,14 @@ double stated_bound(LossDraft& draft, const Key& key, const formula::LossText& t
   const Node* node = draft.keys.get(key);
   if (node == nullptr) return key.fallback;
   if (node->kind != Node::Kind::text) return node->as_number(key);
-  const auto statement =
-      draft.formulas.keep(formula::compile_statement(*draft.formulas.parse(*node), text, setting));
+  const auto statement = draft.formulas.keep(formula::compile_statement(
+      *draft.formulas.parse(*node), text, setting, draft.formulas.cache()));
   const Dataset* data = draft.spec.data.get();
   const bool is_lower_bound = &key == &keys::strong_convexity;
   const auto [entry, is_new] =
       draft.formulas.bounds_on_rows.try_emplace({statement.get(), data, is_lower_bound});
   double& bound = entry->second;
-  formula::LossEvaluator evaluator(*statement, setting.dimension);
+  formula::LossEvaluator evaluator(*statement, setting.build.dimension);
   for (std::size_t row = 0; is_new && row < (data != nullptr ? data->row_count() : 1); ++row) {
     if (data != nullptr) choose_row(evaluator, *data, row);
     const double value = evaluator.value({});
@@ -86,17 +87,20 @@ bool formula_needs_labels(LossDraft& draft) {
 std::vector<double> bind_formula(LossDraft& draft, const formula::LossText& text) {
   EnvironmentSpec& spec = draft.spec;
   const std::uint64_t horizon = draft.horizon;
-  formula::CompiledLoss compiled =
-      formula::compile_loss(text, loss_setting_of(spec, horizon), spec.lipschitz);
+  formula::Compiled compiled =
+      formula::compile_loss(text, loss_setting_of(spec, horizon), draft.formulas.cache());
   spec.at_origin = compiled.at_origin;
   if (spec.at_origin) *spec.at_origin *= spec.lipschitz;
-  spec.is_linear = compiled.is_affine;
+  spec.is_linear = compiled.findings->is_affine;
+  spec.findings = compiled.findings;
   if (spec.is_linear && std::isnan(spec.smoothness)) spec.smoothness = 0;
   spec.program.recipe.loss = math::LossKind::formula;
   if (!spec.data) spec.program.parameters.loss.target_norm = spec.target_norm;
   spec.program.loss = draft.formulas.keep(std::move(compiled.bound));
-  spec.compile = [text, horizon](const EnvironmentSpec& of, bool probes) -> formula::Compiled {
-    return formula::compile_loss(text, loss_setting_of(of, horizon), of.lipschitz, probes);
+  spec.compile = [text, horizon](const EnvironmentSpec& of, bool probes) {
+    const formula::LossSetting setting = loss_setting_of(of, horizon);
+    return probes ? formula::compile_probing_loss(text, setting)
+                  : formula::compile_loss(text, setting);
   };
   return compiled.parameter_values;
 }

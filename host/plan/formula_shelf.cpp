@@ -1,28 +1,18 @@
 #include "host/plan/formula_shelf.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
+#include "host/study/arrays.hpp"
 #include "host/support/hash.hpp"
 #include "host/support/text.hpp"
+#include "host/system/files.hpp"
+#include "kernels/formula/traits.hpp"
 
 namespace cabsim {
 namespace {
-
-std::vector<int> words_of(const formula::Code& code) {
-  std::vector<int> words{code.probes ? 1 : 0};
-  for (const math::Extent& area : code.layout.areas)
-    words.insert(words.end(), {area.numbers, area.vectors});
-  for (const auto& section : code.sections) {
-    words.push_back(static_cast<int>(section.size()));
-    for (const formula::Instruction& one : section) {
-      words.insert(words.end(), {static_cast<int>(one.op), one.vectors, one.call, one.out});
-      words.insert(words.end(), std::begin(one.in), std::end(one.in));
-    }
-  }
-  return words;
-}
 
 /// A number for a learner's key, such as `delta`, also sets a catalogue parameter of that name.
 const Node* key_or_default(Combination& given, const Node& usual) {
@@ -43,7 +33,9 @@ std::shared_ptr<const formula::Script> FormulaShelf::parse(const Node& text) {
 }
 
 std::shared_ptr<const formula::Bound> FormulaShelf::keep(formula::Bound bound) {
-  bound.code = codes_.try_emplace(words_of(*bound.code), bound.code).first->second;
+  auto& twin = twins_[bound.code];
+  if (!twin) twin = codes_.try_emplace(digest_of(*bound.code), bound.code).first->second;
+  bound.code = twin;
   Hasher hasher;
   hasher.add_numbers(bound.constants);
   auto& kept = bounds_[{bound.code.get(), hasher.digest()}];
@@ -53,8 +45,28 @@ std::shared_ptr<const formula::Bound> FormulaShelf::keep(formula::Bound bound) {
 
 formula::Parameter FormulaShelf::read_parameter(std::string name, const Node& value) {
   if (value.kind == Node::Kind::text) return {std::move(name), 0, parse(value)};
-  value.expect(Node::Kind::number, "a number, a formula in quotes, or a list of these");
+  if (value.kind == Node::Kind::table) {
+    auto& array = arrays_[&value];
+    if (!array) array = std::make_shared<const formula::Array>(read_array(value));
+    return {std::move(name), 0, nullptr, array};
+  }
+  value.expect(
+      Node::Kind::number,
+      "a number, a formula in quotes, an array such as { value = [1, 2] }, or a list of these");
   return {std::move(name), value.as_number(-1e300, 1e300)};
+}
+
+formula::Array FormulaShelf::read_array(const Node& table) {
+  table.expect_keys({"value", "file"});
+  if (table.items.size() != 1)
+    table.refuse("an array has either `value` or `file`",
+                 R"(write { value = [1, 2] } or { file = "A.csv" })");
+  const Node& given = table.items.front();
+  if (given.key == "value") return array_in_list(given);
+  if (!files.contains(given.as_text()))
+    files[given.text] =
+        read_file(path_named(given, directory_), std::size_t{64} * limits::formula_array);
+  return array_in_text(files.at(given.text), printable(given.text));
 }
 
 std::vector<formula::Parameter> FormulaShelf::read_parameters(
@@ -100,16 +112,38 @@ std::string digest_of(const FormulaShelf::Scripts& scripts,
   Hasher hasher;
   for (const auto& script : scripts) hasher.add_field(script ? script->source.text : "");
   std::map<std::string, std::string> by_name;
-  for (const formula::Parameter& one : parameters)
-    by_name[one.name] = one.script ? one.script->source.text : fmt::format("{}", one.number);
+  for (const formula::Parameter& one : parameters) {
+    std::string& text = by_name[one.name] =
+        one.script ? one.script->source.text : fmt::format("{}", one.number);
+    if (!one.array) continue;
+    Hasher of_numbers;
+    of_numbers.add_numbers(one.array->numbers);
+    text = fmt::format("[{}] {}", fmt::join(one.array->shape, ", "), of_numbers.digest());
+  }
   for (const auto& [name, text] : by_name) hasher.add_field(name + "=" + text);
   return hasher.digest();
 }
 
 std::string digest_of(const formula::Code& code) {
-  const std::vector<int> words = words_of(code);
+  std::vector<double> words(code.sizes.begin(), code.sizes.end());
+  const auto add = [&](auto... numbers) { (words.push_back(static_cast<double>(numbers)), ...); };
+  const auto add_register = [&](const formula::Register& one) {
+    add(one.area, one.offset, one.size, one.is_wide);
+  };
+  add(code.probes, code.state.numbers, code.state.vectors);
   Hasher hasher;
-  hasher.add_numbers(std::vector<double>(words.begin(), words.end()));
+  for (const auto& section : code.sections) {
+    add(section.size());
+    for (const formula::Instruction& one : section) {
+      const auto& [rows, columns, inner, first, row_step, column_step] = one.sizes;
+      hasher.add_field(formula::traits_of(one.op).title);
+      add(rows, columns, inner, first, row_step, column_step, one.in.size());
+      add_register(one.out);
+      add_register(one.extra);
+      std::ranges::for_each(one.in, add_register);
+    }
+  }
+  hasher.add_numbers(words);
   return hasher.digest();
 }
 

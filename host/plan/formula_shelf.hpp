@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 
 #include "host/formula/learner.hpp"
@@ -14,7 +15,11 @@ class FormulaShelf {
  public:
   using Scripts = std::vector<std::shared_ptr<const formula::Script>>;
 
+  /// Parameters' files are named from this folder.
+  explicit FormulaShelf(std::filesystem::path directory = {}) : directory_(std::move(directory)) {}
+
   std::shared_ptr<const formula::Script> parse(const Node& text);
+  [[nodiscard]] formula::Cache* cache() const { return cache_.get(); }
   std::shared_ptr<const formula::Bound> keep(formula::Bound bound);
 
   /// The `parameters` of `table` that these scripts need, which are then counted as used.
@@ -25,6 +30,10 @@ class FormulaShelf {
                                                   std::string (*obstacle)(const std::string&),
                                                   const Node* defaults = nullptr);
 
+  /// The text of each parameter's file, by its name in the study. One that is here is not read
+  /// again.
+  std::map<std::string, std::string> files;
+
   /// What `stated_bound` has found on a data set's rows.
   std::map<std::tuple<const formula::Bound*, const Dataset*, bool>, double> bounds_on_rows;
 
@@ -33,9 +42,15 @@ class FormulaShelf {
 
  private:
   formula::Parameter read_parameter(std::string name, const Node& value);
+  formula::Array read_array(const Node& table);
 
+  std::filesystem::path directory_;
+  std::shared_ptr<formula::Cache> cache_ = formula::make_cache();
   std::map<const Node*, std::shared_ptr<const formula::Script>> scripts_;
-  std::map<std::vector<int>, std::shared_ptr<const formula::Code>> codes_;
+  std::map<const Node*, std::shared_ptr<const formula::Array>> arrays_;
+  std::map<std::string, std::shared_ptr<const formula::Code>> codes_;
+  /// Each code that has come, and the equal one that is held.
+  std::map<std::shared_ptr<const formula::Code>, std::shared_ptr<const formula::Code>> twins_;
   std::map<std::pair<const formula::Code*, std::string>, std::shared_ptr<const formula::Bound>>
       bounds_;
 };

@@ -24,7 +24,10 @@ namespace {
 class Planner {
  public:
   Planner(const Study& study, Node document, const PlanOptions& options)
-      : plan_{.study = study}, root_(std::move(document)), options_(options) {}
+      : plan_{.study = study},
+        root_(std::move(document)),
+        options_(options),
+        formulas_(study.directory()) {}
 
   Plan make() {
     const LongWork work("planning the study");
@@ -34,7 +37,9 @@ class Planner {
                                  options_.known_optima, options_.stored_optima);
     refuse_if_too_large(comparators.most_per_cell());
     EnvironmentReader environments(plan_.study, root_,
-                                   {.precision = plan_.precision, .release = options_.release},
+                                   {.precision = plan_.precision,
+                                    .release = options_.release,
+                                    .rewrites = formula::Rewrites::all(plan_.rewrites)},
                                    constants_, formulas_, plan_.notes);
     for (const Node& table : learners()) add_cells(table, environments);
     report_idle_keys();
@@ -106,6 +111,8 @@ class Planner {
     plan_.seeds = static_cast<std::uint32_t>(count(keys::seeds));
     plan_.base_seed = count(keys::base_seed);
     plan_.curve_points = count(keys::curve_points);
+    if (const Node* rewrites = root_.find(keys::rewrites.name))
+      plan_.rewrites = rewrites->as_flag();
     const Node* precision = root_.find(keys::precision.name);
     if (precision != nullptr && precision->as_choice(keys::precision.choices) == "float64") {
       plan_.precision = Precision::float64;
@@ -195,7 +202,8 @@ class Planner {
   static bool varies(const Node& written) { return is_axis(written) && written.items.size() > 1; }
 
   static std::string text_on_axis(const Node& value, const Cell& cell) {
-    const bool is_schedule = value.key == keys::delta.name || value.kind == Node::Kind::table;
+    const bool is_schedule =
+        value.key == keys::delta.name || (value.kind == Node::Kind::table && !value.is_parameter());
     const std::string& schedule =
         cell.facts.text(value.key == keys::step.name ? keys::step : keys::delta);
     return is_schedule && !schedule.empty() ? schedule : value.spelling();

@@ -15,6 +15,7 @@ struct Plan {
   std::uint32_t seeds = 0;
   std::uint64_t base_seed = 0;
   std::uint64_t curve_points = limits::curve_points;
+  bool rewrites = true;
   Precision precision = Precision::float32;
   std::vector<Cell> cells;
   std::shared_ptr<const Numbers> constants;

@@ -77,7 +77,7 @@ inline void transfer(Archive& archive, Outline& outline) {
 
 namespace {
 
-constexpr Seal checkpoint_seal{"CABSIMCK", 3, "checkpoint",
+constexpr Seal checkpoint_seal{"CABSIMCK", 4, "checkpoint",
                                "restore a copy, or start afresh with --force and no --resume"};
 constexpr Seal optima_seal{"CABSIMOP", 2, "file of optima", "remove it"};
 constexpr Seal shard_seal{"CABSIMSH", 4, "shard", "run that shard again with --force"};

@@ -99,7 +99,8 @@ class Replay {
     probing.*part = std::make_shared<const formula::Bound>(std::move(compiled.bound));
     probing.recipe.splits_regret = false;  // that sum lies in the probe's slot
     state_[formula::fault_slot] = 0;
-    return formula::fault_of(play(*batch_of(probing), 1)[formula::fault_slot], compiled.faults);
+    return formula::fault_of(play(*batch_of(probing), 1)[formula::fault_slot],
+                             compiled.findings->faults);
   }
 
   const Cell& cell_;

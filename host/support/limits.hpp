@@ -26,10 +26,17 @@ inline constexpr double least_length = 1e-15;
 
 inline constexpr std::size_t formula_bytes = 65536;
 inline constexpr std::size_t formula_depth = 100;
-inline constexpr int formula_turns = 1000;
-/// With loops written out.
-inline constexpr std::size_t formula_operations = 20'000;
-/// The numbers in all vectors that are worked out before the run.
+/// Of a loop, times those of the loops around it.
+inline constexpr int formula_turns = 1'000'000;
+/// With functions written out, and the loops whose turns differ in their shapes.
+inline constexpr std::size_t formula_operations = 100'000;
+/// Steps of arithmetic in a round.
+inline constexpr double formula_work = 1e10;
+/// The numbers in one array.
+inline constexpr int formula_array = 1 << 20;
+/// Those in all arrays that an instance holds at once, beside its vectors of length d.
+inline constexpr std::size_t formula_numbers = 1 << 24;
+/// Those in all arrays that are worked out before the run.
 inline constexpr std::size_t formula_constants = 20'000'000;
 inline constexpr std::size_t formula_parameters = 64;
 inline constexpr std::size_t tracked_names = 16;

@@ -6,6 +6,7 @@
 #include <typeindex>
 
 #include "cabsim/math/rounds.hpp"
+#include "kernels/cuda/code_source.hpp"
 #include "kernels/cuda/reduction.hpp"
 #include "kernels/formula/timetable.hpp"
 #include "kernels/plugin_kernels.hpp"
@@ -118,7 +119,7 @@ class CudaBatch final : public Batch {
     const Program* leader;
     void* own_kernel;  ///< null where a prebuilt one serves
     std::size_t scratch_offset;
-    std::size_t scratch_vectors;
+    std::size_t scratch_size;
     std::uint32_t first_member;
     std::uint32_t count;
   };
@@ -132,25 +133,28 @@ class CudaBatch final : public Batch {
     }
   }
 
-  static std::size_t scratch_vectors_of(const Program& program) {
-    const auto vectors_in = [](const auto& part, formula::Area area) {
-      return part ? static_cast<std::size_t>(part->code->layout.areas[area].vectors) : 0;
+  /// Where the loss's work area starts in an instance's scratch, where the learner's does, and the
+  /// end. Each is even, for the sake of wide registers.
+  [[nodiscard]] std::array<std::size_t, 3> scratch_of(const Program& program) const {
+    const auto d = static_cast<std::size_t>(spec_.dimension);
+    const auto even = [](std::size_t size) { return size + size % 2; };
+    const auto work = [&](const auto& part) {
+      return part ? even(work_in_memory(*part->code, spec_.dimension)) : 0;
     };
-    return builtin_scratch_vectors + vectors_in(program.loss, formula::kept_area) +
-           vectors_in(program.loss, formula::work_area) +
-           vectors_in(program.learner, formula::work_area);
+    const std::size_t vectors = builtin_scratch_vectors + (program.loss ? 2 : 0);
+    const std::size_t first = spec_.dimension > register_dimensions ? even(vectors * d) : 0;
+    return {first, first + work(program.loss), first + work(program.loss) + work(program.learner)};
   }
 
   [[nodiscard]] StateLayout layout_of(std::size_t program) const {
-    return {spec_.seeds.size(), static_cast<std::size_t>(spec_.dimension),
-            static_cast<std::size_t>(spec_.programs[program].state().numbers)};
+    return StateLayout::of(spec_.programs[program].state(), spec_.seeds.size(), spec_.dimension);
   }
 
   void start(const Family& family, Launch<T>& launch, const Stream& stream) {
     launch.scratch_offset = family.scratch_offset;
     launch.first_member = family.first_member;
     launch.program_count = family.count;
-    launch.scratch_vectors = family.scratch_vectors;
+    launch.scratch_size = family.scratch_size;
     if (family.own_kernel != nullptr) {
       gpu_.kernels().start(family.own_kernel, launch.grid().blocks, launch.grid().threads, &launch,
                            stream.handle());
@@ -162,9 +166,9 @@ class CudaBatch final : public Batch {
   void place_programs() {
     const auto narrow = [](double number) { return static_cast<T>(number); };
     std::vector<T> formula_constants;
-    const auto place = [&](const auto& part) {
+    const auto place = [&](const auto& part, std::size_t work) {
       if (!part) return FormulaPlace{};
-      const FormulaPlace placed{formula_constants.size(), timetable_.add(*part)};
+      const FormulaPlace placed{formula_constants.size(), timetable_.add(*part), work};
       std::ranges::transform(part->constants, std::back_inserter(formula_constants), narrow);
       return placed;
     };
@@ -173,8 +177,9 @@ class CudaBatch final : public Batch {
     for (const Program& program : spec_.programs) {
       std::array<T, math::parameter_count> numbers{};
       std::ranges::transform(program.numbers(), numbers.begin(), narrow);
+      const auto scratch = scratch_of(program);
       programs.push_back({program.recipe, std::bit_cast<math::Parameters<T>>(numbers), size,
-                          place(program.learner), place(program.loss)});
+                          place(program.learner, scratch[1]), place(program.loss, scratch[0])});
       offsets_.push_back(size);
       size += program.state().size(spec_.dimension) * spec_.seeds.size();
     }
@@ -208,16 +213,18 @@ class CudaBatch final : public Batch {
     std::size_t scratch_size = 0;
     for (const auto& [key, group] : groups) {
       const Program& leader = spec_.programs[group.front()];
-      families_.push_back({&leader, std::get<void*>(key), scratch_size, scratch_vectors_of(leader),
+      std::size_t each = 0;
+      for (const std::uint32_t i : group) each = std::max(each, scratch_of(spec_.programs[i])[2]);
+      families_.push_back({&leader, std::get<void*>(key), scratch_size, each,
                            static_cast<std::uint32_t>(members.size()),
                            static_cast<std::uint32_t>(group.size())});
       members.insert(members.end(), group.begin(), group.end());
-      scratch_size += group.size() * spec_.seeds.size() * families_.back().scratch_vectors *
-                      static_cast<std::size_t>(spec_.dimension);
+      const std::size_t warp = spec_.dimension > register_dimensions ? 1 : 32;
+      scratch_size += group.size() * ((spec_.seeds.size() + warp - 1) / warp * warp) * each;
       streams_.emplace_back();
     }
     members_ = DeviceArray<std::uint32_t>(members);
-    if (spec_.dimension > register_dimensions) scratch_ = DeviceArray<T>(scratch_size);
+    if (scratch_size > 0) scratch_ = DeviceArray<T>(scratch_size);
   }
 
   BatchSpec spec_;

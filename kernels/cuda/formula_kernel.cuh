@@ -13,11 +13,40 @@ struct OnlyFormulaLoss {
   }
 };
 
-template <class T>
-CABSIM_HD T* timed_registers(const Launch<T>& launch, const FormulaPlace& place,
-                             std::uint64_t round) {
-  return launch.timetable.get() + (round - launch.first) * launch.timetable_row_size + place.timed;
-}
+/// Where a formula's areas are for this thread's instance, but for the kept one.
+template <class Space, class T>
+struct Areas {
+  const Launch<T>& launch;
+  const FormulaPlace& place;
+
+  [[nodiscard]] CABSIM_HD T* constants() const {
+    return launch.formula_constants.get() + place.constants;
+  }
+  [[nodiscard]] CABSIM_HD T* timed(std::uint64_t round) const {
+    return launch.timetable.get() + (round - launch.first) * launch.timetable_row_size +
+           place.timed;
+  }
+  [[nodiscard]] __device__ __forceinline__ T* work() const {
+    const std::size_t instance =
+        shares_instance<Space> ? blockIdx.x : blockIdx.x * blockDim.x + threadIdx.x;
+    return launch.scratch.get() + launch.scratch_offset + launch.scratch_size * instance +
+           place.work;
+  }
+};
+
+/// A formula loss's kept area. A block's vectors follow those that built-in learners use.
+template <class Space, class T>
+struct LossArguments {
+  static constexpr int held_vectors = shares_instance<Space> ? 0 : 2 * Space::most_dimension;
+
+  T* shared_vectors;
+  T held[formula::loss_direction + held_vectors] = {};
+
+  CABSIM_HD T& operator[](std::size_t slot) {
+    if (!shares_instance<Space> || slot < formula::loss_direction) return held[slot];
+    return shared_vectors[slot - formula::loss_direction];
+  }
+};
 
 /// Draws that also run a formula loss.
 template <class Fresh, class Code, class T = typename Fresh::Real>
@@ -28,52 +57,40 @@ struct DrawsWithLoss : Fresh {
 
   template <class Env, class Point>
   CABSIM_HD T formula_per_scale(const Env& environment, const T& v, const Point& x) {
-    T answer = 0;
-    ask(environment, v, x, [&](auto& machine) {
-      Code::value(machine);
-      answer = machine.numbers[formula::loss_per_scale];
-    });
-    return answer;
+    return ask<formula::value_section>(environment, v, x, [](auto& /*kept*/) {});
   }
 
   template <class Env, class Point, class Vector>
   CABSIM_HD void formula_subgradient(const Env& environment, const T& v, const Point& x,
                                      Vector& out) {
-    ask(environment, v, x, [&](auto& machine) {
-      Code::subgradient(machine);
-      this->space.each([&](int i) { out[i] = machine.vectors[formula::loss_subgradient][i]; });
+    ask<formula::subgradient_section>(environment, v, x, [&](auto& kept) {
+      const auto& space = this->space;
+      space.each([&](int i) { out[i] = kept[formula::loss_direction + space.dimension + i]; });
     });
   }
 
   template <class Env>
   CABSIM_HD T formula_at_origin(const Env& environment) {
-    T answer = 0;
-    ask(environment, T(0), math::lazy([](int /*i*/) { return T(0); }), [&](auto& machine) {
-      Code::origin(machine);
-      answer = machine.numbers[formula::loss_per_scale];
-    });
-    return answer;
+    const auto origin = math::lazy([](int /*i*/) { return T(0); });
+    return ask<formula::origin_section>(environment, T(0), origin, [](auto& /*kept*/) {});
   }
 
  private:
-  template <class Env, class Point, class Run>
-  CABSIM_HD void ask(const Env& environment, const T& v, const Point& x, Run run) {
+  template <formula::Section Which, class Env, class Point, class Read>
+  CABSIM_HD T ask(const Env& environment, const T& v, const Point& x, Read read) {
     using Space = std::remove_cvref_t<decltype(this->space)>;
     DeviceWorld<OnlyFormulaLoss, Env> world{{environment}};
-    UnrolledMachine<Space, Code, decltype(world)> machine{this->space, world};
-    T* scratch = shares_instance<Space> ? seat.scratch + builtin_scratch_vectors * launch.dimension
-                                        : nullptr;
-    machine.template make_room<formula::work_area>(
-        machine.template make_room<formula::kept_area>(scratch));
-    machine.template load<formula::constant_area>(launch.formula_constants.get() +
-                                                  seat.program->loss.constants);
-    machine.template load<formula::timed_area>(
-        timed_registers(launch, seat.program->loss, this->round));
-    machine.numbers[formula::loss_scale] = v;
-    this->space.each([&](int i) { machine.vectors[formula::loss_direction][i] = x[i]; });
-    run(machine);
-    if constexpr (Code::probes)
-      formula::keep_first_fault(fault, machine.numbers[formula::loss_fault]);
+    LossArguments<Space, T> kept{seat.scratch + builtin_scratch_vectors * launch.dimension};
+    kept[formula::loss_scale] = v;
+    this->space.each([&](int i) { kept[formula::loss_direction + i] = x[i]; });
+    const Areas<Space, T> areas{launch, seat.program->loss};
+    if constexpr (Which == formula::value_section) Code::value(world, kept, areas, this->round);
+    if constexpr (Which == formula::subgradient_section)
+      Code::subgradient(world, kept, areas, this->round);
+    if constexpr (Which == formula::origin_section) Code::origin(world, kept, areas, this->round);
+    if constexpr (Code::probes) formula::keep_first_fault(fault, kept[formula::loss_fault]);
+    read(kept);
+    return kept[formula::loss_per_scale];
   }
 };
 
@@ -104,25 +121,15 @@ struct Generated {
   }
 };
 
-template <class Machine, class T, class Visit>
-CABSIM_HD void each_kept_value(Machine& machine, const Launch<T>& launch, const Seat<T>& seat,
-                               Visit visit) {
-  constexpr int numbers = Machine::first_number(formula::constant_area);
-  const auto d = static_cast<std::size_t>(machine.space.dimension);
-  const StateLayout layout{math::opaque(launch.seed_count), d, numbers};
-  const auto stored = [&](std::size_t slot) -> T& {
-    return launch.state[seat.program->state_offset + layout.index(slot, seat.seed)];
-  };
-  machine.template each_register<formula::kept_area>(
-      [&](T& held, int k) { visit(held, stored(k)); },
-      [&](auto& held, int k) {
-        if constexpr (shares_instance<typename Machine::Space>) {
-          held = &stored(numbers + k * d);
-        } else {
-          machine.space.each([&](int i) { visit(held[i], stored(numbers + k * d + i)); });
-        }
-      });
-}
+/// A learner's kept area, in device memory.
+template <class T>
+struct StoredState {
+  T* first;
+  StateLayout layout;
+  std::uint32_t seed;
+
+  CABSIM_HD T& operator[](std::size_t slot) const { return first[layout.index(slot, seed)]; }
+};
 
 template <class Choices, class Space, class T>
 __device__ __forceinline__ void advance_formula(const Launch<T>& launch, const Space& space,
@@ -144,30 +151,28 @@ __device__ __forceinline__ void advance_formula(const Launch<T>& launch, const S
       {{space, recipe, program.parameters.loss, constants + recipe.direction, 1, draws}},
       constants};
 
-  UnrolledMachine<Space, Code, decltype(world)> machine{space, world};
-  if constexpr (shares_instance<Space>) {
-    const std::size_t first =
-        launch.scratch_vectors - Code::layout().areas[formula::work_area].vectors;
-    machine.template make_room<formula::work_area>(seat.scratch + first * launch.dimension);
-  }
-  machine.template load<formula::constant_area>(launch.formula_constants.get() +
-                                                program.learner.constants);
-  each_kept_value(machine, launch, seat, [](T& held, const T& stored) { held = stored; });
-  math::FlipClock<T> clock(recipe.flip_every, launch.first);
-  for (std::uint64_t round = launch.first; round < launch.last; ++round) {
-    draws.round = round;
-    world.oracle.environment.sign = clock.sign();
-    world.is_last = round + 1 == launch.last;
-    machine.template load<formula::timed_area>(timed_registers(launch, program.learner, round));
-    if (round == 0) Code::start(machine);
-    Code::round(machine);
-    clock.finish_round(round + 1);
-  }
-  if (loss_fault > 0) machine.numbers[formula::fault_slot] = loss_fault;
-
-  space.synchronize();
-  if (!shares_instance<Space> || threadIdx.x == 0)
-    each_kept_value(machine, launch, seat, [](const T& held, T& stored) { stored = held; });
+  // Found again after the rounds, so that the way to it takes no register in them.
+  const auto find_state = [&] {
+    const Seat<T> own = seat_in<Space>(launch);
+    return StoredState<T>{
+        &launch.state[own.program->state_offset],
+        StateLayout::of(Code::state(), math::opaque(launch.seed_count), space.dimension), own.seed};
+  };
+  const bool stores = !shares_instance<Space> || threadIdx.x == 0;
+  const auto each_round = [&](auto play_round) {
+    math::FlipClock<T> clock(recipe.flip_every, launch.first);
+    for (std::uint64_t round = launch.first; round < launch.last; ++round) {
+      draws.round = round;
+      world.oracle.environment.sign = clock.sign();
+      world.is_last = round + 1 == launch.last;
+      play_round(round);
+      clock.finish_round(round + 1);
+    }
+    space.synchronize();
+    return stores;
+  };
+  Code::play(world, find_state, Areas<Space, T>{launch, program.learner}, each_round);
+  if (stores && loss_fault > 0) find_state()[formula::fault_slot] = loss_fault;
 }
 
 /// `Choices::Learner` is generated code, or a built-in learner. Its `dimension` is 0 for a block.

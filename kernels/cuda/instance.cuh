@@ -45,10 +45,9 @@ __device__ __forceinline__ Seat<T> seat_of_thread(const Launch<T>& launch) {
 /// A block for each instance, with the vectors in device memory.
 template <class T>
 __device__ __forceinline__ Seat<T> seat_of_block(const Launch<T>& launch) {
-  const auto d = static_cast<std::size_t>(launch.dimension);
   return {&launch.programs[launch.members[launch.first_member + blockIdx.x / launch.seed_count]],
           blockIdx.x % launch.seed_count,
-          &launch.scratch[launch.scratch_offset + launch.scratch_vectors * d * blockIdx.x]};
+          &launch.scratch[launch.scratch_offset + launch.scratch_size * blockIdx.x]};
 }
 
 /// Found again after the rounds, so that the way to the stored state takes no register in them.

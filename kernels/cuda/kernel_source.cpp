@@ -1,43 +1,12 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
+#include "kernels/cuda/code_source.hpp"
 #include "kernels/cuda/launch.hpp"
 #include "kernels/cuda/runtime_kernels.hpp"
 #include "kernels/plugin_kernels.hpp"
 
 namespace cabsim::cuda {
 namespace {
-
-std::string section_source(const char* name, const std::vector<formula::Instruction>& section) {
-#define CABSIM_TEXT(op) #op,
-  constexpr std::array names{CABSIM_FORMULA_OPS(CABSIM_TEXT)};
-#undef CABSIM_TEXT
-  std::string text =
-      fmt::format("  template <class M>\n  static CABSIM_HD void {}(M& m) {{\n", name);
-  for (const formula::Instruction& one : section) {
-    text += fmt::format(
-        "    execute<Op::{0}>(m, Instruction{{Op::{0}, {1}, {2}, {3}, {{{4}}}}}, {5});\n",
-        names.at(static_cast<std::size_t>(one.op)), int{one.vectors}, one.call, one.out,
-        fmt::join(one.in, ", "), one.gives_vector());
-  }
-  return text + "  }\n";
-}
-
-std::string code_source(const char* name, const formula::Code& code,
-                        std::initializer_list<std::pair<const char*, formula::Section>> sections) {
-  std::vector<std::string> areas;
-  for (const math::Extent& area : code.layout.areas)
-    areas.push_back(fmt::format("{{{}, {}}}", area.numbers, area.vectors));
-  std::string text = fmt::format(
-      "struct {} {{\n"
-      "  static constexpr math::Method method = math::Method::formula;\n"
-      "  static constexpr bool probes = {};\n"
-      "  static CABSIM_HD constexpr Layout layout() {{ return {{{{{}}}}}; }}\n",
-      name, code.probes, fmt::join(areas, ", "));
-  for (const auto& [function, section] : sections)
-    text += section_source(function, code.sections.at(section));
-  return text + "};\n";
-}
 
 const char* learner_type(const math::Recipe& recipe) {
   switch (recipe.method) {
@@ -100,16 +69,8 @@ KernelSource kernel_source(const Program& program, int dimension, Precision prec
     parts = "plugin::Parts";
   }
   text += "namespace cabsim::cuda {\nusing namespace formula;\n";
-  if (program.learner) {
-    text += code_source("WrittenLearner", *program.learner->code,
-                        {{"start", formula::start_section}, {"round", formula::round_section}});
-  }
-  if (program.loss) {
-    text += code_source("WrittenLoss", *program.loss->code,
-                        {{"value", formula::value_section},
-                         {"subgradient", formula::subgradient_section},
-                         {"origin", formula::origin_section}});
-  }
+  if (program.learner) text += learner_source("WrittenLearner", *program.learner->code, dimension);
+  if (program.loss) text += loss_source("WrittenLoss", *program.loss->code, dimension);
   const bool is_team = dimension > register_dimensions;
   text += fmt::format(
       "struct Choices {{\n"

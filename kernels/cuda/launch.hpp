@@ -42,19 +42,30 @@ constexpr unsigned team_size(int dimension) {
 struct StateLayout {
   std::size_t seeds;
   std::size_t dimension;
-  std::size_t numbers;  ///< in front of the vectors
+  std::size_t numbers;                        ///< in front of the vectors
+  std::size_t first_other = ~std::size_t{0};  ///< a formula's other numbers, which lie seed by seed
+  std::size_t others = 0;
+
+  static CABSIM_HD StateLayout of(math::Extent state, std::size_t seeds, int dimension) {
+    const auto others = static_cast<std::size_t>(state.others);
+    return {seeds, static_cast<std::size_t>(dimension), static_cast<std::size_t>(state.numbers),
+            state.size(dimension) - others, others};
+  }
 
   [[nodiscard]] CABSIM_HD std::size_t index(std::size_t slot, std::size_t seed) const {
+    if (slot >= first_other) return first_other * seeds + seed * others + (slot - first_other);
     if (dimension <= register_dimensions || slot < numbers) return slot * seeds + seed;
     const std::size_t coordinate = (slot - numbers) % dimension;
     return (slot - coordinate) * seeds + seed * dimension + coordinate;
   }
 };
 
-/// Where a formula's registers start: among the launch's constants, and in a row of its timetable.
+/// Where a formula's registers start: among the launch's constants, in a row of its timetable, and
+/// in an instance's scratch.
 struct FormulaPlace {
   std::size_t constants;
   std::size_t timed;
+  std::size_t work;
 };
 
 template <class T>
@@ -66,7 +77,8 @@ struct DeviceProgram {
   FormulaPlace loss;
 };
 
-/// A block's scratch starts with these. A formula loss's vectors follow, and then a learner's.
+/// A block's scratch starts with these. A formula loss's two follow, and then the formulas' work
+/// areas.
 inline constexpr std::size_t builtin_scratch_vectors = 3;
 
 struct Grid {
@@ -87,9 +99,9 @@ struct Launch {
   DevicePointer<T> formula_constants;
   DevicePointer<T> timetable;  ///< from the row of round `first`
   DevicePointer<T> state;
-  DevicePointer<T> scratch;  ///< for each instance that a block shares
+  DevicePointer<T> scratch;  ///< for each instance whose vectors are not all in registers
   std::size_t scratch_offset;
-  std::size_t scratch_vectors;
+  std::size_t scratch_size;  ///< of an instance
   std::size_t timetable_row_size;
   std::uint32_t first_member;
   std::uint32_t program_count;

@@ -33,7 +33,8 @@ template <class A>
 inline constexpr bool is_same_v<A, A> = true;
 
 template <class T>
-inline constexpr bool is_floating_point_v = is_same_v<T, float> || is_same_v<T, double>;
+inline constexpr bool is_floating_point_v =
+    is_same_v<const T, const float> || is_same_v<const T, const double>;
 template <class T>
 inline constexpr bool is_empty_v = __is_empty(T);
 

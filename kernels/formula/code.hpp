@@ -5,66 +5,55 @@
 #include <memory>
 #include <vector>
 
-#include "kernels/formula/instruction.hpp"
+#include "kernels/formula/layout.hpp"
+#include "kernels/formula/step.hpp"
 
 namespace cabsim::formula {
 
+/// Two registers are the same, or have no number in common.
+struct Register {
+  Area area = work_area;
+  int offset = 0;
+  int size = 0;          ///< 0: no register
+  bool is_wide = false;  ///< float64 in any study. It takes twice the room, at an even offset.
+
+  auto operator<=>(const Register&) const = default;
+};
+
+struct Instruction {
+  Op op;
+  Sizes sizes;
+  Register out;
+  std::vector<Register> in;
+  Register extra;        ///< scratch, or a second result
+  bool is_lent = false;  ///< the CPU may point the readers of `out` at what all cells share
+
+  /// Its operands and its result are wide.
+  [[nodiscard]] bool is_wide() const { return out.is_wide && in.front().is_wide; }
+  /// As in `Step`.
+  [[nodiscard]] unsigned arrays() const {
+    unsigned bits = 0;
+    for (std::size_t k = 0; k < in.size(); ++k) bits |= in[k].size > 1 ? 1U << k : 0;
+    return bits;
+  }
+
+  auto operator<=>(const Instruction&) const = default;
+};
+
 /// It holds no parameter's value, so the cells of a sweep share it.
 struct Code {
-  Layout layout{};
+  math::Extent state;  ///< the kept area
+  std::array<std::size_t, area_count> sizes{};
   std::array<std::vector<Instruction>, section_count> sections;
   bool probes = false;  ///< a loss that also says where a NaN began
 
-  [[nodiscard]] bool follows_time() const { return layout.areas[timed_area].numbers > 0; }
-  [[nodiscard]] std::size_t size_of(Area area, int dimension) const {
-    return layout.areas[area].size(dimension);
-  }
+  [[nodiscard]] bool follows_time() const { return sizes[timed_area] > 0; }
 };
 
-/// Code with one cell's constants: its numbers, and then its vectors.
+/// Code with one cell's constants.
 struct Bound {
   std::shared_ptr<const Code> code;
   std::vector<double> constants;
 };
-
-/// Each register's address, given where each area starts. A number takes `stride` elements.
-template <class Element>
-std::vector<Element*> address_registers(const Layout& layout, int dimension,
-                                        const std::array<Element*, area_count>& starts,
-                                        std::size_t stride = 1) {
-  std::vector<Element*> addresses;
-  for (const bool vectors : {false, true}) {
-    for (int area = 0; area < area_count; ++area) {
-      const math::Extent& extent = layout.areas[area];
-      for (int i = 0; i < (vectors ? extent.vectors : extent.numbers); ++i) {
-        const math::Extent before = vectors ? math::Extent{extent.numbers, i} : math::Extent{i, 0};
-        addresses.push_back(starts.at(area) + before.size(dimension) * stride);
-      }
-    }
-  }
-  return addresses;
-}
-
-/// The sections, for registers at these addresses. The table must stay where it is.
-template <class Element>
-std::array<std::vector<LinkedInstruction>, section_count> link(const Code& code,
-                                                               std::vector<Element*>& registers) {
-  const auto operand = [&](int id) -> void* {
-    Element*& address = registers.at(static_cast<std::size_t>(id));
-    return id < code.layout.first_vector(kept_area) ? static_cast<void*>(address)
-                                                    : static_cast<void*>(&address);
-  };
-  std::array<std::vector<LinkedInstruction>, section_count> linked;
-  for (std::size_t section = 0; section < linked.size(); ++section) {
-    for (const Instruction& one : code.sections.at(section)) {
-      LinkedInstruction& next = linked.at(section).emplace_back(
-          LinkedInstruction{{one.op, one.vectors, one.call, operand(one.out)},
-                            2 * static_cast<int>(one.op) + (one.gives_vector() ? 1 : 0)});
-      for (int k = 0; k < Instruction::most_operands; ++k) next.in[k] = operand(one.in[k]);
-    }
-    linked.at(section).push_back({{Op::input}, 2 * static_cast<int>(Op::input)});
-  }
-  return linked;
-}
 
 }  // namespace cabsim::formula

@@ -1,9 +1,9 @@
-// A loss, or what follows from t alone, on the host in float64.
+// A loss, or what follows from a cell or from t alone, on the host in float64.
 #pragma once
 
 #include <span>
 
-#include "kernels/formula/code.hpp"
+#include "kernels/formula/linking.hpp"
 
 namespace cabsim::formula {
 
@@ -17,8 +17,6 @@ struct HostInputs {
 class HostFrame {
  public:
   HostFrame(const Bound& formula, int dimension);
-  HostFrame(const HostFrame&) = delete;
-  HostFrame& operator=(const HostFrame&) = delete;
 
   [[nodiscard]] std::span<double> area(Area which) { return memory_.at(which); }
   /// Fills the timed registers for the round that counts from 1.
@@ -26,13 +24,11 @@ class HostFrame {
   void run(Section section, const HostInputs& inputs);
 
  private:
+  Addresses make_room(const Bound& formula);
+
   int dimension_;
   std::array<std::vector<double>, area_count> memory_;
-  std::vector<double*> registers_;
-  std::array<std::vector<LinkedInstruction>, section_count> sections_;
+  LinkedCode code_;
 };
-
-/// An operation that works by coordinate.
-double apply_to_numbers(Op op, double a, double b, double c);
 
 }  // namespace cabsim::formula

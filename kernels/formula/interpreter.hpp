@@ -1,118 +1,155 @@
 // Runs instructions one after another, on packs or on plain numbers.
 #pragma once
 
-#include "kernels/formula/chaining.hpp"
-#include "kernels/formula/execute.hpp"
+#include <algorithm>
+
+#include "kernels/formula/linking.hpp"
+#include "kernels/formula/traits.hpp"
 #include "kernels/simd/entry.hpp"
 
 namespace cabsim::formula {
 
-template <class Number, class World>
-struct LinkedMachine {
+inline constexpr std::size_t form_count = first_plain_form + operation_count;
+static_assert(form_count <= 256);
+
+/// Enough for an operation that needs only its operands.
+template <class Number>
+struct LoopMachine {
   using Real = Number;
-  using Space = math::LoopSpace<Real>;
+  static math::LoopSpace<Real> space(int size) { return {{}, size}; }
+  static math::LoopSpace<Real> alone(int size) { return {{}, size}; }
+};
 
-  /// A vector, or a number that stands for each coordinate.
-  struct Spread {
-    const Real* first;
-    std::ptrdiff_t stride;
-    const Real& operator[](int i) const { return first[i * stride]; }
-  };
-
-  Space space;
+template <class World>
+struct MachineIn : LoopMachine<typename World::Real> {
   World& world;
+};
 
-  static Real& number(void* address) { return *static_cast<Real*>(address); }
-  static Real* vector(void* address) { return lendable(address); }
-  /// The world may point such a register at a vector that it has, and so save a copy.
-  static Real*& lendable(void* address) { return *static_cast<Real**>(address); }
-  static Spread spread(const LinkedInstruction& code, int k) {
-    return code.takes_vector(k) ? Spread{vector(code.in[k]), 1} : Spread{&number(code.in[k]), 0};
+template <class Record>
+inline constexpr bool needs_only_operands =
+    Record::depends == Depends::on_operands || std::is_same_v<Record, op::Widen>;
+
+template <class Record, class Real>
+CABSIM_ENTRY void run_on_operands(const Step& step) {
+  if constexpr (needs_only_operands<Record>) Record::run(LoopMachine<Real>{}, step);
+}
+
+/// A float32 study runs these on each half of a wide register.
+template <class Wide>
+inline constexpr auto wide_operations = table_of_operations(
+    []<class Entry>(Entry /*numbered*/) { return &run_on_operands<typename Entry::Record, Wide>; });
+
+/// The processor's registers that make up a number.
+template <class Real>
+auto parts_of(const Real& x) {
+  if constexpr (std::is_floating_point_v<Real>) {
+    return std::array{x};
+  } else {
+    return std::to_array(x.part);
+  }
+}
+
+template <class World, class Parts = std::make_index_sequence<std::tuple_size_v<decltype(parts_of(
+                           std::declval<typename World::Real>()))>>>
+struct Interpreter;
+
+/// Each instruction is a function that ends by jumping to the next, and hands it the last result in
+/// the processor's registers. One function with a label for each would keep that result in memory.
+/// A function returns where to go on, or null.
+template <class World, std::size_t... K>
+struct Interpreter<World, std::index_sequence<K...>> {
+  using Real = typename World::Real;
+  using Code = const LinkedInstruction*;
+  template <std::size_t>
+  using Part = typename decltype(parts_of(std::declval<Real>()))::value_type;
+  using Handler = Code (*)(Code, World&, Part<K>...);
+
+  static const std::array<Handler, form_count> handlers;
+
+  static Code jump_to(Code code, World& world, const Real& last = Real(0)) {
+    if constexpr (std::is_floating_point_v<Real>) {
+      return handlers[code->form](code, world, last);
+    } else {
+      return handlers[code->form](code, world, last.part[K]...);
+    }
+  }
+
+  static Code end(Code /*code*/, World& /*world*/, Part<K>... /*last*/) { return nullptr; }
+  static Code pause(Code code, World& /*world*/, Part<K>... /*last*/) { return code + 1; }
+
+  CABSIM_ENTRY static Code turn(Code code, World& world, Part<K>... /*last*/) {
+    *code->result<Real>() = Real(0);
+    return jump_to(code + 1, world);
+  }
+
+  CABSIM_ENTRY static Code repeat(Code code, World& /*world*/, Part<K>... /*last*/) {
+    using math::any;
+    Real& count = *code->result<Real>();
+    count = count + Real(1);
+    const bool goes_on = any(count < Real(code->sizes.first)) &&
+                         (code->operands == 0 || any(*code->operand<Real>(0) > Real(0)));
+    return (goes_on ? static_cast<Code>(code->extra) : code) + 1;
+  }
+
+  CABSIM_ENTRY static Code wide(Code code, World& world, Part<K>... /*last*/) {
+    wide_operations<typename World::Wide>[static_cast<std::size_t>(code->op)](*code);
+    return jump_to(code + 1, world);
+  }
+
+  /// `World::runs<Record>` leaves out the code of instructions that cannot come.
+  template <class Record>
+  CABSIM_ENTRY static Code plain(Code code, World& world, Part<K>... /*last*/) {
+    if constexpr (needs_only_operands<Record>) {
+      run_on_operands<Record, Real>(*code);
+    } else if constexpr (World::template runs<Record>) {
+      Record::run(MachineIn<World>{{}, world}, *code);
+    }
+    return jump_to(code + 1, world);
+  }
+
+  /// On numbers. Operand `Handed`, if there is one of that number, is the last result.
+  template <class Record, int Handed>
+  CABSIM_ENTRY static Code chained(Code code, World& world, Part<K>... last) {
+    const auto in = [&](int k) -> Real {
+      if (k != Handed) return *code->operand<Real>(k);
+      if constexpr (std::is_floating_point_v<Real>) {
+        return Real(last...);
+      } else {
+        return Real(std::in_place, last...);
+      }
+    };
+    const Real result = [&] {
+      if constexpr (Record::has_second_result) {
+        return Record::apply(in, *code);
+      } else {
+        return Record::apply(in);
+      }
+    }();
+    *code->result<Real>() = result;
+    return jump_to(code + 1, world, result);
+  }
+
+  static constexpr std::array<Handler, form_count> in_order_of_forms() {
+#define CABSIM_CHAINED(Record) \
+  chained<op::Record, -1>, chained<op::Record, 0>, chained<op::Record, 1>, chained<op::Record, 2>,
+    std::array<Handler, form_count> all{end,    pause, turn,
+                                        repeat, wide,  CABSIM_CHAINED_OPS(CABSIM_CHAINED)};
+#undef CABSIM_CHAINED
+    const auto plain_forms = table_of_operations(
+        []<class Entry>(Entry /*numbered*/) -> Handler { return plain<typename Entry::Record>; });
+    std::ranges::copy(plain_forms, all.begin() + first_plain_form);
+    return all;
   }
 };
 
-/// These take many machine instructions. Inside the loop they would make it spill its registers.
-constexpr bool is_long(Op op) {
-  return (op >= Op::exp && op <= Op::floor) || op == Op::power || op == Op::descend ||
-         op == Op::target || op == Op::gauge;
+template <class World, std::size_t... K>
+constinit const std::array<typename Interpreter<World, std::index_sequence<K...>>::Handler,
+                           form_count>
+    Interpreter<World, std::index_sequence<K...>>::handlers = in_order_of_forms();
+
+template <class World>
+inline void interpret(const LinkedInstruction* code, World& world) {
+  while (code != nullptr) code = Interpreter<World>::jump_to(code, world);
 }
-
-template <Op What, class Machine>
-CABSIM_ENTRY void execute_apart(const Machine& shared, const LinkedInstruction& code) {
-  Machine machine = shared;
-  execute<What>(machine, code, code.gives_vector());
-}
-
-/// Operand `Handed`, if there is one of that number, is the last result.
-template <Op What, int Handed, class Real>
-inline void execute_chained(const LinkedInstruction& code, Real& last) {
-  using math::select;
-  const auto in = [&](int k) -> Real {
-    return k == Handed ? last : *static_cast<const Real*>(code.in[k]);
-  };
-  if constexpr (What == Op::where_less) {
-    last = select(in(0) < in(1), in(2), in(3));
-  } else {
-    last = apply<What>(in(0), in(1), in(2));
-  }
-  *static_cast<Real*>(code.out) = last;
-}
-
-template <Op What, bool GivesVector, class Real, class World>
-inline void dispatch(LinkedMachine<Real, World>& machine, const LinkedMachine<Real, World>& shared,
-                     const LinkedInstruction& code, Real& last) {
-  if constexpr (chains(What, GivesVector)) {
-    execute_chained<What, -1>(code, last);
-    return;
-  } else if constexpr (is_long(What)) {
-    execute_apart<What>(shared, code);
-  } else if constexpr (World::runs(What) &&
-                       (works_by_coordinate(What) || GivesVector == gives_vector(What))) {
-    execute<What>(machine, code, GivesVector);
-  }
-  last = Real(0);  // so that nothing is saved around a call
-}
-
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wpedantic"
-
-/// Each instruction jumps straight to the next, which costs half of a loop around a switch.
-/// `World::runs(op)` leaves out the code of instructions that cannot come.
-template <class Real, class World>
-CABSIM_ENTRY void interpret(const LinkedInstruction* code,
-                            const LinkedMachine<Real, World>& shared) {
-  // Its address is never taken, so no store can reach it.
-  LinkedMachine<Real, World> machine =
-      shared;  // NOLINT(performance-unnecessary-copy-initialization)
-  // NOLINTBEGIN(bugprone-macro-parentheses)
-#define CABSIM_LABELS(name) &&name##_to_number, &&name##_to_vector,
-#define CABSIM_CHAINED_LABELS(name) &&name##_from_0, &&name##_from_1, &&name##_from_2,
-  static void* const forms[] = {CABSIM_FORMULA_OPS(CABSIM_LABELS) && end,
-                                CABSIM_CHAINED_OPS(CABSIM_CHAINED_LABELS)};
-#undef CABSIM_CHAINED_LABELS
-#undef CABSIM_LABELS
-  Real last(0);
-  goto* forms[code->form];
-#define CABSIM_FORM(name, label, is_vector)                    \
-  label:                                                       \
-  dispatch<Op::name, is_vector>(machine, shared, *code, last); \
-  goto* forms[(++code)->form];
-#define CABSIM_FORMS(name) \
-  CABSIM_FORM(name, name##_to_number, false) CABSIM_FORM(name, name##_to_vector, true)
-  CABSIM_FORMULA_OPS(CABSIM_FORMS)
-#undef CABSIM_FORMS
-#undef CABSIM_FORM
-#define CABSIM_FORM(name, k)                                   \
-  name##_from_##k : execute_chained<Op::name, k>(*code, last); \
-  goto* forms[(++code)->form];
-#define CABSIM_FORMS(name) CABSIM_FORM(name, 0) CABSIM_FORM(name, 1) CABSIM_FORM(name, 2)
-  CABSIM_CHAINED_OPS(CABSIM_FORMS)
-#undef CABSIM_FORMS
-#undef CABSIM_FORM
-  // NOLINTEND(bugprone-macro-parentheses)
-end:;
-}
-
-#pragma GCC diagnostic pop
 
 }  // namespace cabsim::formula

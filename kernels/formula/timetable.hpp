@@ -16,7 +16,7 @@ class Timetable {
 
   /// Returns where the formula's timed registers start in a row.
   std::uint32_t add(const Bound& formula) {
-    const std::size_t size = formula.code->size_of(timed_area, dimension_);
+    const std::size_t size = formula.code->sizes[timed_area];
     if (size == 0) return 0;
     const auto [entry, is_new] = columns_.try_emplace(&formula, formula, dimension_, row_size_);
     if (is_new) row_size_ += size;

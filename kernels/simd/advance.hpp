@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cabsim/math/rounds.hpp"
-#include "kernels/formula/execute.hpp"
+#include "kernels/formula/point.hpp"
 #include "kernels/simd/tile_draws.hpp"
 
 namespace cabsim::simd {
@@ -51,16 +51,16 @@ struct Entry {
     const math::LossOracle<typename Parts::Losses, math::Environment<Space, Draws>> oracle{
         environment_of(space, draws, now)};
     Real* out = static_cast<Real*>(question.answer);
-    if (question.asks == formula::Op::origin) {
+    if (question.asks == Question::Asks::origin) {
       *out = oracle.at_origin();
       return;
     }
     const auto* along = static_cast<const Real*>(question.along);
     const auto* base = static_cast<const Real*>(question.base);
-    formula::Point<Real, const Real*> point{*static_cast<const Real*>(question.scale),
-                                            *static_cast<const Real*>(question.step), along, base};
+    formula::Point<Real> point{*static_cast<const Real*>(question.scale),
+                               *static_cast<const Real*>(question.step), along, base};
     const Real v = formula::split_scale(space, pack.recipe->loss, point);
-    if (question.asks == formula::Op::subgradient) {
+    if (question.asks == Question::Asks::subgradient) {
       oracle.subgradient(v, point, out);
     } else {
       *out = v * oracle.per_scale(v, point);

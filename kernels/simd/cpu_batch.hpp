@@ -32,8 +32,8 @@ class CpuBatch final : public Batch {
     for (std::size_t i = 0; i < spec_.programs.size(); ++i) {
       const Program& program = spec_.programs[i];
       families[program.kind()].push_back(i);
-      if (program.learner) for_learners_.make_room(*program.learner->code, spec_.dimension, lanes_);
-      if (program.loss) for_losses_.make_room(*program.loss->code, spec_.dimension, lanes_);
+      if (program.learner) for_learners_.make_room(*program.learner->code, lanes_);
+      if (program.loss) for_losses_.make_room(*program.loss->code, lanes_);
     }
     // A further column costs further draws, which only many programs repay.
     const bool fill_lanes = spec_.programs.size() >= 8 * families.size();
@@ -195,13 +195,11 @@ class CpuBatch final : public Batch {
     }
     pack.view = {&leader.recipe, pack.numbers.data(), state, nullptr, nullptr, kernel.answer};
     if (leader.learner) {
-      pack.learner = std::make_unique<PackFormula<T>>(learners, spec_.dimension, state,
-                                                      for_learners_, timetable_);
+      pack.learner = std::make_unique<PackFormula<T>>(learners, state, for_learners_, timetable_);
       pack.view.learner = pack.learner->frame();
     }
     if (leader.loss) {
-      pack.loss = std::make_unique<PackFormula<T>>(losses, spec_.dimension, nullptr, for_losses_,
-                                                   timetable_);
+      pack.loss = std::make_unique<PackFormula<T>>(losses, nullptr, for_losses_, timetable_);
       pack.view.loss = pack.loss->frame();
     }
   }

@@ -57,16 +57,15 @@ CABSIM_ENTRY void answer_formula(const Tile& tile, const PackState& pack, const 
                                  const Question& question) {
   const auto& dialogue = static_cast<const Dialogue&>(pack);
   Real& loss = *static_cast<Real*>(question.answer) = Real(0);
-  if (question.asks != formula::Op::play) return;
+  if (question.asks != Question::Asks::play) return;
   Real& plays = *static_cast<Real*>(dialogue.plays);
   const auto is_made = !(*static_cast<const Real*>(question.is_made) == Real(0));
   const auto is_new = is_made && plays >= Real(dialogue.told);
   if (any(is_new)) {
     const auto* along = static_cast<const Real*>(question.along);
     const auto* base = static_cast<const Real*>(question.base);
-    const formula::Point<Real, const Real*> point{*static_cast<const Real*>(question.scale),
-                                                  *static_cast<const Real*>(question.step), along,
-                                                  base};
+    const formula::Point<Real> point{*static_cast<const Real*>(question.scale),
+                                     *static_cast<const Real*>(question.step), along, base};
     const auto is_next = is_new && plays == Real(dialogue.told);
     auto* next = static_cast<Real*>(dialogue.point);
     for (int i = 0; i < tile.dimension; ++i) {

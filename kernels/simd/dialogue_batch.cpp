@@ -25,7 +25,7 @@ DialogueBatch::DialogueBatch(const DialogueSpec& spec, InstructionSet set)
   for (const double number : spec.program.numbers())
     parameters_.insert(parameters_.end(), lanes_, number);
   const formula::Bound* formula = spec.program.learner.get();
-  if (formula != nullptr) registers_.make_room(*formula->code, spec.dimension, lanes_);
+  if (formula != nullptr) registers_.make_room(*formula->code, lanes_);
   std::vector<std::uint32_t> seeds(packs_.size() * lanes_);
   std::iota(seeds.begin(), seeds.end(), spec.first_seed);
   for (std::size_t i = 0; i < packs_.size(); ++i) {
@@ -95,17 +95,8 @@ void DialogueBatch::begin(const RoundSoFar& round) {
 
 void DialogueBatch::link(std::size_t index) {
   Pack& pack = packs_[index];
-  pack.linked = std::make_unique<PackFormula<double>>(pack.formula_of_lane, spec_.dimension,
-                                                      &trial_states_[index * state_size_],
-                                                      registers_, timetable_);
-  const formula::LinkedInstruction* first = pack.linked->frame()->sections[formula::round_section];
-  const formula::LinkedInstruction* end = first;
-  const formula::LinkedInstruction* past_plays = first;
-  for (; end->op != formula::Op::input; ++end) {
-    if (end->op == formula::Op::play) past_plays = end + 1;
-  }
-  pack.until_last_play.assign(first, past_plays);
-  pack.until_last_play.push_back(*end);
+  pack.linked = std::make_unique<PackFormula<double>>(
+      pack.formula_of_lane, &trial_states_[index * state_size_], registers_, timetable_);
 }
 
 void DialogueBatch::play(std::size_t index, const RoundSoFar& round, bool asks) {
@@ -138,9 +129,8 @@ void DialogueBatch::play(std::size_t index, const RoundSoFar& round, bool asks) 
     (asks ? kernels_.dialogue->ask : kernels_.dialogue->tell)(tile, dialogue);
     return;
   }
-  Frame frame = *pack.linked->frame();
-  if (asks) frame.sections[formula::round_section] = pack.until_last_play.data();
-  dialogue.learner = &frame;
+  pack.linked->stop_after_plays(asks);
+  dialogue.learner = pack.linked->frame();
   dialogue.state = &trial_states_[index * state_size_];
   std::copy_n(&states_[index * state_size_], state_size_, &trial_states_[index * state_size_]);
   std::ranges::fill(plays_, 0);

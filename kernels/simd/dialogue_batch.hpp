@@ -54,7 +54,6 @@ class DialogueBatch {
     // Of a formula.
     std::vector<const formula::Bound*> formula_of_lane;
     std::unique_ptr<PackFormula<double>> linked;  ///< null until it is needed
-    std::vector<formula::LinkedInstruction> until_last_play;
   };
 
   [[nodiscard]] std::size_t place_of(std::size_t instance, std::size_t slot) const {

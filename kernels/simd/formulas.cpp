@@ -8,7 +8,7 @@
 namespace cabsim::simd {
 namespace {
 
-using formula::Op;
+using Asks = Question::Asks;
 
 template <class T>
 class PackWorld {
@@ -16,7 +16,7 @@ class PackWorld {
   using Draws = TileDraws<T, Target>;
   using Real = typename Draws::Real;
   using Space = typename Draws::Space;
-  using Point = formula::Point<Real, Real*>;
+  using Wide = typename TileDraws<double, Target>::Real;
 
   PackWorld(const Tile& tile, const PackState& pack, const Moment& now)
       : tile_(tile), pack_(pack), now_(now), space_{{}, tile.dimension}, draws_(tile, pack) {
@@ -25,74 +25,64 @@ class PackWorld {
 
   void run(const Frame& frame, formula::Section section) {
     if (frame.timed_size > 0) load_timed(frame);
-    formula::interpret<Real, PackWorld>(frame.sections[section], {space_, *this});
+    formula::interpret(frame.sections[section], *this);
   }
 
-  static constexpr bool runs(Op /*op*/) { return true; }
+  template <class Record>
+  static constexpr bool runs = true;
+
   [[nodiscard]] bool is_last_round() const { return now_.round + 1 == tile_.stop; }
   [[nodiscard]] math::Shape shape() const { return pack_.recipe->shape; }
   [[nodiscard]] const T* semi_axes() const {
     return static_cast<const T*>(tile_.constants) + pack_.recipe->semi_axes;
   }
 
-  template <Op What>
-  void draw(formula::Call call, Real*& out) {
-    const auto fill = [&](Real* place) { draw_into<What>(call, place); };
-    if (call.is_first_of_round()) {
-      out = draws_.shared(slot_of(What), fill);
+  template <class Record, class Fill>
+  void draw(const formula::Step& step, Fill fill) {
+    const auto fill_at = [&](Real* place) { draw_into(fill, place); };
+    if (Record::shared != formula::Shared::no && step.extra != nullptr) {
+      lend(step, draws_.shared(slot_of(Record::stream), fill_at));
     } else {
-      fill(out);
+      fill_at(step.result<Real>());
     }
   }
 
-  template <Op What>
-  void draw(formula::Call call, Real& out) {
-    Real* drawn = &out;
-    draw<What>(call, drawn);
-    out = *drawn;
-  }
-
   void target(Real* out) { formula::copy_target(environment_of(space_, draws_, now_), out); }
-  void row(Real*& out) { out = const_cast<Real*>(draws_.row()); }  // no instruction writes to it
+  void row(const formula::Step& step) { lend(step, draws_.row()); }
   const Real& label() { return draws_.label(); }
 
-  Real play(const Point& point, const Real& is_made) {
-    Real loss;
-    ask(point, Op::play, &loss, &is_made);
-    return loss;
-  }
-
-  void subgradient(const Point& point, Real* out) { ask(point, Op::subgradient, out); }
+  void play(const formula::Step& step) { ask(step, Asks::play); }
+  void subgradient(const formula::Step& step) { ask(step, Asks::subgradient); }
 
   Real at_origin() {
     Real loss;
-    pack_.answer(tile_, pack_, now_, {.asks = Op::origin, .answer = &loss});
+    pack_.answer(tile_, pack_, now_, {.asks = Asks::origin, .answer = &loss});
     return loss;
   }
 
  private:
-  static constexpr TileSlot slot_of(Op draw) {
-    if (draw == Op::normal) return TileSlot::normal;
-    if (draw == Op::signs) return TileSlot::signs;
-    if (draw == Op::basis) return TileSlot::basis;
-    if (draw == Op::observation) return TileSlot::observation;
-    return draw == Op::uniform ? TileSlot::uniform : TileSlot::sphere;
+  static constexpr TileSlot slot_of(math::Stream stream) {
+    if (stream == math::Stream::normal) return TileSlot::normal;
+    if (stream == math::Stream::signs) return TileSlot::signs;
+    if (stream == math::Stream::basis) return TileSlot::basis;
+    if (stream == math::Stream::observation) return TileSlot::observation;
+    return stream == math::Stream::uniform ? TileSlot::uniform : TileSlot::sphere;
   }
 
-  template <Op What>
-  CABSIM_ENTRY void draw_into(formula::Call call, Real* place) const {
-    const Space space = space_;
-    const auto& generator = *static_cast<const typename Draws::Generator*>(tile_.generator);
-    if constexpr (formula::draws_number(What)) {
-      formula::draw_afresh<What>(space, generator, call, now_.round, *place);
-    } else {
-      formula::draw_afresh<What>(space, generator, call, now_.round, place);
-    }
+  /// Points the result's readers at what all cells share, which saves a copy.
+  static void lend(const formula::Step& step, const Real* shared) {
+    for (void*** reader = static_cast<void***>(step.extra); *reader != nullptr; ++reader)
+      **reader = const_cast<Real*>(shared);
   }
 
-  void ask(const Point& point, Op asks, Real* answer, const Real* is_made = nullptr) const {
+  template <class Fill>
+  CABSIM_ENTRY void draw_into(Fill fill, Real* place) const {
+    fill(*static_cast<const typename Draws::Generator*>(tile_.generator), now_.round, place);
+  }
+
+  void ask(const formula::Step& step, Asks asks) const {
     pack_.answer(tile_, pack_, now_,
-                 {&point.scale, &point.step, point.along, point.base, asks, answer, is_made});
+                 {step.in[3], step.in[0], step.in[1], step.in[2], asks, step.out, step.in[4]});
   }
 
   void load_timed(const Frame& frame) const {

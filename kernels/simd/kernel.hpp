@@ -4,7 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/formula/instruction.hpp"
+#include "kernels/formula/layout.hpp"
+
+namespace cabsim::formula {
+struct LinkedInstruction;
+}
 
 namespace cabsim::simd {
 
@@ -65,11 +69,13 @@ struct Moment {
 
 /// A formula learner's question about scale·(base + step·along). All point to packs.
 struct Question {
+  enum class Asks : std::uint8_t { play, subgradient, origin };
+
   const void* scale;
   const void* step;
   const void* along;
   const void* base;
-  formula::Op asks;     ///< play, subgradient or origin
+  Asks asks;
   void* answer;         ///< in units of L
   const void* is_made;  ///< of a play: 0 in the lanes whose `if` passes it by
 };
@@ -104,8 +110,7 @@ struct Tile {
 /// A formula, bound to one pack.
 struct Frame {
   const formula::LinkedInstruction* sections[formula::section_count];
-  const void* registers;  ///< the table of their addresses
-  int first_vector;
+  void* kept;
   bool probes;
   void* timed;
   std::size_t timed_size;
@@ -113,8 +118,8 @@ struct Frame {
   bool lanes_share_times;
 
   template <class Real>
-  [[nodiscard]] Real* address(int id) const {
-    return static_cast<Real* const*>(registers)[id];
+  [[nodiscard]] Real* address(int slot) const {
+    return static_cast<Real*>(kept) + slot;
   }
 };
 

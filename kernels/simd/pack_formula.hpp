@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "kernels/formula/chaining.hpp"
+#include "kernels/contract.hpp"
 #include "kernels/formula/timetable.hpp"
 #include "kernels/simd/aligned.hpp"
 #include "kernels/simd/kernel.hpp"
@@ -15,10 +15,10 @@ template <class T>
 class PassingRegisters {
  public:
   /// Every formula must be given room before the first is bound.
-  void make_room(const formula::Code& code, int dimension, std::size_t lanes) {
+  void make_room(const formula::Code& code, std::size_t lanes) {
     for (const formula::Area area : {formula::kept_area, formula::timed_area, formula::work_area}) {
       Aligned<T>& memory = areas_.at(area);
-      memory.resize(std::max(memory.size(), code.size_of(area, dimension) * lanes));
+      memory.resize(std::max(memory.size(), code.sizes.at(area) * lanes));
     }
   }
 
@@ -33,47 +33,40 @@ template <class T>
 class PackFormula {
  public:
   /// `state` holds a learner's kept registers. A loss has none, and passes null.
-  PackFormula(std::span<const formula::Bound* const> formula_of_lane, int dimension, T* state,
-              PassingRegisters<T>& passing, formula::Timetable<T>& timetable) {
+  PackFormula(std::span<const formula::Bound* const> formula_of_lane, T* state,
+              PassingRegisters<T>& passing, formula::Timetable<T>& timetable)
+      : constants_(formula_of_lane.front()->constants.size() * formula_of_lane.size()),
+        frame_{.kept = state != nullptr ? state : passing.start_of(formula::kept_area),
+               .timed = passing.start_of(formula::timed_area)},
+        linked_(*formula_of_lane.front()->code, {{frame_.kept, constants_.data(), frame_.timed,
+                                                  passing.start_of(formula::work_area)},
+                                                 formula_of_lane.size() * sizeof(T),
+                                                 true}) {
     const formula::Code& code = *formula_of_lane.front()->code;
     const std::size_t lanes = formula_of_lane.size();
-    constants_.resize(code.size_of(formula::constant_area, dimension) * lanes);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const std::vector<double>& values = formula_of_lane[lane]->constants;
+      CABSIM_EXPECT(values.size() == code.sizes[formula::constant_area]);
       for (std::size_t i = 0; i < values.size(); ++i)
         constants_[i * lanes + lane] = static_cast<T>(values[i]);
       timed_offsets_.push_back(timetable.add(*formula_of_lane[lane]));
     }
-    registers_ = formula::address_registers<T>(
-        code.layout, dimension,
-        {state != nullptr ? state : passing.start_of(formula::kept_area), constants_.data(),
-         passing.start_of(formula::timed_area), passing.start_of(formula::work_area)},
-        lanes);
-    frame_ = {
-        .registers = static_cast<const void*>(registers_.data()),
-        .first_vector = code.layout.first_vector(formula::kept_area),
-        .probes = code.probes,
-        .timed = passing.start_of(formula::timed_area),
-        .timed_size = code.size_of(formula::timed_area, dimension),
-        .timed_offset_of_lane = timed_offsets_.data(),
-        .lanes_share_times = std::ranges::min(timed_offsets_) == std::ranges::max(timed_offsets_)};
-    sections_ = formula::link(code, registers_);
-    for (std::size_t i = 0; i < sections_.size(); ++i) {
-      formula::chain(sections_.at(i));
-      frame_.sections[i] = sections_.at(i).data();
-    }
+    frame_.probes = code.probes;
+    frame_.timed_size = code.sizes[formula::timed_area];
+    frame_.timed_offset_of_lane = timed_offsets_.data();
+    frame_.lanes_share_times = std::ranges::min(timed_offsets_) == std::ranges::max(timed_offsets_);
+    for (std::uint8_t i = 0; i < formula::section_count; ++i)
+      frame_.sections[i] = linked_.section(static_cast<formula::Section>(i));
   }
-  PackFormula(const PackFormula&) = delete;
-  PackFormula& operator=(const PackFormula&) = delete;
 
   [[nodiscard]] const Frame* frame() const { return &frame_; }
+  void stop_after_plays(bool stops) { linked_.stop_after_plays(stops); }
 
  private:
   Aligned<T> constants_;
   std::vector<std::uint32_t> timed_offsets_;
-  std::vector<T*> registers_;
-  std::array<std::vector<formula::LinkedInstruction>, formula::section_count> sections_;
-  Frame frame_{};
+  Frame frame_;
+  formula::LinkedCode linked_;
 };
 
 }  // namespace cabsim::simd

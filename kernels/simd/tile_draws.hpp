@@ -66,7 +66,7 @@ class TileDraws {
   template <class Env, class Point>
   void formula_subgradient(const Env& environment, const Real& v, const Point& x, Real* out) {
     const Frame& frame = ask_formula(environment, v, x, formula::subgradient_section);
-    const Real* found = frame.address<Real>(frame.first_vector + formula::loss_subgradient);
+    const Real* found = frame.address<Real>(formula::loss_direction + tile.dimension);
     environment.space.each([&](int i) { out[i] = found[i]; });
   }
 
@@ -125,7 +125,7 @@ class TileDraws {
                            formula::Section section) {
     const Frame& frame = *pack.loss;
     *frame.address<Real>(formula::loss_scale) = v;
-    Real* direction = frame.address<Real>(frame.first_vector + formula::loss_direction);
+    Real* direction = frame.address<Real>(formula::loss_direction);
     environment.space.each([&](int i) { direction[i] = x[i]; });
     return run_formula(environment, section);
   }

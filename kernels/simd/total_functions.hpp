@@ -2,7 +2,7 @@
 // and mends the rare lanes that it cannot serve.
 #pragma once
 
-#include "kernels/formula/arithmetic.hpp"
+#include "kernels/formula/total.hpp"
 #include "kernels/simd/elementary.hpp"
 
 namespace cabsim::simd {
@@ -12,6 +12,14 @@ namespace cabsim::simd {
 template <class T, class Arch, std::size_t Parts, class Real = Pack<T, Arch, Parts>>
 inline Real total_divide(const Pack<T, Arch, Parts>& a, const Pack<T, Arch, Parts>& b) {
   return by_parts<Real>([&](auto k) { return a.part[k] / b.part[k]; });
+}
+
+/// A loop, since these functions are long.
+template <class T, class Arch, std::size_t Parts, class Function>
+inline Pack<T, Arch, Parts> from_library(Pack<T, Arch, Parts> x, Function function) {
+#pragma GCC unroll 1
+  for (std::size_t k = 0; k < Parts; ++k) x.part[k] = function(x.part[k]);
+  return x;
 }
 
 /// Beyond `exp`'s range, the square of e^(x/2) overflows or underflows as it should.

@@ -56,7 +56,7 @@ TEST(FormulaErrors, GiveTheCauseAndAFix) {
            {"play(δ * x)", "formulas have no \"δ\""},
            {"play((x)", "never closed"},
            {"play(x])", "closes nothing"},
-           {"play(x[0])", "cannot index"},
+           {"play(x[3])", "the index is 3"},
            {"play(x)\n  y = 1", "indentation"},
            {"if t = 1:\n  play(x)", "compare with =="},
            {"if t == 1\n  play(x)", "colon"},
@@ -67,14 +67,13 @@ TEST(FormulaErrors, GiveTheCauseAndAFix) {
            {"play(n(x))", "n is a value"},
            {"play(x * y)\ny = 1", "y has no value yet"},
            {"if t > 1:\n  y = 1\nplay(x * y)", "some side of an earlier `if`"},
-           {"play(x)\nx = 0", "a vector in `start`, and here it becomes a number"},
+           {"play(x)\nx = 0", "a vector of 3 in `start`, and here it becomes a number"},
            {"play(x)\nd = 2", "given by cabsim"},
            {"play(x)\nsum = 2", "is a function"},
-           {"play(x * norm(n))", "norm needs a vector"},
+           {"play(project(n, 1))", "project needs a vector"},
            {"play(project(x))", "takes 2 arguments"},
            {"play(project(x, x))", "needs one number"},
-           {"play(x * (n > 0))", "this is a condition"},
-           {"if n:\n  x = x\nplay(x)", "needs a condition"},
+           {"play((x > 0) + (n > 0))", "the sum of two conditions"},
            {"if x > 0:\n  x = x\nplay(x)", "one for each coordinate"},
            {"play([1, 2])", "the dimension is 3"},
            {"play(x)\nx - 1", "not used"},
@@ -140,14 +139,21 @@ TEST(FormulaLimits, AreRefusedQuickly) {
   };
   std::string long_sum = "x = 1";
   for (int i = 0; i < 20'000; ++i) long_sum += "+x";
-  EXPECT_THAT(refusal_with(long_sum), HasSubstr("nested"));
+  EXPECT_EQ(refusal_with(long_sum), "accepted");
   EXPECT_THAT(refusal_with("x = " + std::string(20'000, '-') + "x"), HasSubstr("nested"));
   EXPECT_THAT(refusal_with("x = " + std::string(9000, '(') + "x" + std::string(9000, ')')),
               HasSubstr("nested"));
   EXPECT_THAT(refusal_with(std::string(70'000, ' ')), HasSubstr("over the limit"));
-  EXPECT_THAT(refusal_with("for i in range(1001): pass"), HasSubstr("from 0 to 1000"));
-  EXPECT_THAT(refusal_with("for i in range(999):\n for j in range(999): x = sin(x)"),
-              HasSubstr("over 20000 operations"));
+  EXPECT_THAT(refusal_with("for i in range(1e6 + 1): pass"), HasSubstr("the limit is 1000000"));
+  EXPECT_THAT(refusal_with("for i in range(999):\n for j in range(1e4): x = sin(x)"),
+              HasSubstr("9990000 turns in all"));
+  EXPECT_THAT(refusal_with("for i in range(1e5): x += sum(ones(i % 9))"),
+              HasSubstr("over 100000 operations"));
+  EXPECT_THAT(refusal_with("x = sum(normal(1e6, 1e6))"), HasSubstr("the limit is 1048576"));
+  EXPECT_THAT(refusal_with("x = sum(outer(ones(2000), x * ones(2000)))"),
+              HasSubstr("would have 4000000 numbers"));
+  EXPECT_THAT(refusal_with("A = x * eye(1000)\nfor i in range(100): A = A @ A"),
+              HasSubstr("steps of arithmetic"));
   EXPECT_THAT(refusal_with("for i in range(999):\n x = uniform() + uniform()"),
               HasSubstr("over 1024 times"));
 }

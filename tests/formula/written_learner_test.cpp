@@ -25,7 +25,8 @@ class FormulaLearner : public OnEachBackend {
       std::array<std::vector<double>, 2> seen;
       for (std::size_t k = 0; k < seen.size(); ++k) {
         const auto state = batch->read(k, spec.programs[k].state().size(spec.dimension));
-        seen.at(k).assign(state.end() - spec.dimension, state.end());
+        const auto past_z = state.end() - spec.programs[k].state().others;
+        seen.at(k).assign(past_z - spec.dimension, past_z);
         seen.at(k).push_back(
             math::long_total(math::loss_slot, [&](int slot) { return state[slot]; }));
       }
@@ -111,7 +112,7 @@ TEST_P(FormulaLearner, SumsKeepTheirDigitsAndTimeStaysExactInFloat32) {
   batch->advance(10'000'000'000, 10'000'000'801);
   const auto state = batch->read(0, formula::first_track_slot + 3);
   EXPECT_EQ(state[formula::first_track_slot], 100'000'800);
-  EXPECT_EQ(state[formula::first_track_slot + 1], 1e8);
+  EXPECT_EQ(state[formula::first_track_slot + 1], 100'000'800);
   EXPECT_EQ(state[formula::first_track_slot + 2], 1);
 }
 

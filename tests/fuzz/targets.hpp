@@ -58,7 +58,7 @@ inline bool formula_is_sound_or_refused(const std::string& text) {
       simd::DialogueBatch batch({program, 3, plan.constants->as<double>().data(), 1, 0, 1},
                                 simd::InstructionSet::portable);
       const std::vector<double> losses(
-          program.learner->code->sections[formula::round_section].size());
+          static_cast<std::size_t>(plan.cells.at(0).learner.findings->most_plays));
       return batch.tell({0, losses, {}});
     } catch (const InputError& error) {
       return std::string_view(error.what()).find("fix: ") != std::string_view::npos;

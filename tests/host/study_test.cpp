@@ -133,11 +133,11 @@ TEST(Hints, NameOnlyWhatMeansTheSame) {
   EXPECT_THAT(for_setting("seed"), HasSubstr("did you mean \"base_seed\""));
   EXPECT_THAT(refusal_of(study_with("seed=3")), HasSubstr("did you mean \"base_seed\""));
   EXPECT_THAT(for_setting("rounds"), HasSubstr("did you mean \"horizon\""));
-  EXPECT_THAT(for_text("log2(ones())"), HasSubstr("write log(x) / log(2)"));
+  EXPECT_THAT(for_text("ln(ones())"), HasSubstr("write log"));
   for (const char* key : {"bounds", "bound", "delay", "beta", "seeds", "initial", "stop"})
     EXPECT_THAT(for_setting(key), HasSubstr("use one of: ")) << key;
-  for (const char* call : {"eye(d)", "sinh(t)", "asin(t)", "sqr(t)", "exp2(t)", "expm(t)",
-                           "norm1(t)", "argmin(t)", "cumsum(t)"})
+  for (const char* call : {"sinh(t)", "asin(t)", "sqr(t)", "exp2(t)", "expm(t)", "norm1(t)",
+                           "argsort(t)", "cumprod(t)", "atanh(t)", "erfc(t)", "log3(t)"})
     EXPECT_THAT(for_text(call), HasSubstr("use one of: ")) << call;
   for (const char* change : {"domain=l2-ball", "precision=float16", "loss=hinge2",
                              "algorithm=nonconvex", "algorithm=one-point", "loss=smooth"})

@@ -19,6 +19,9 @@ enum class Stream : std::uint8_t {
   basis = 8,
   uniform = 9,
   observation = 10,  ///< the noise on an observed loss
+  exponential = 11,  ///< a formula's draws of this name and the next
+  laplace = 12,
+  bits = 13,  ///< its `integers` and `choice`
 };
 
 /// The stream of the same draws in a formula's `start`.

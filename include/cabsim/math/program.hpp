@@ -120,13 +120,14 @@ enum TallySlot : std::uint8_t {
   tally_slots
 };
 
-/// So many numbers, and then so many vectors.
+/// So many numbers, then so many vectors, and then a formula's other numbers.
 struct Extent {
   int numbers = 0;
   int vectors = 0;
+  int others = 0;
 
   [[nodiscard]] CABSIM_HD constexpr std::size_t size(int dimension) const {
-    return static_cast<std::size_t>(numbers) +
+    return static_cast<std::size_t>(numbers) + static_cast<std::size_t>(others) +
            static_cast<std::size_t>(vectors) * static_cast<std::size_t>(dimension);
   }
 };
