@@ -29,6 +29,9 @@ struct Arguments {
   bool of_loss = false;
 };
 
+/// The study's file, with the values of --set.
+Study study_of(const Arguments& arguments);
+
 int run_command(Arguments arguments, Team& team);
 int check_command(const Arguments& arguments);
 int merge_command(const Arguments& arguments);

@@ -2,12 +2,16 @@
 #include <fmt/format.h>
 
 #include <iostream>
+#include <set>
 
 #include "cabsim/error.hpp"
 #include "host/cli/arguments.hpp"
+#include "host/formula/learner.hpp"
+#include "host/formula/listing.hpp"
 #include "host/output/text_table.hpp"
 #include "host/plan/learners.hpp"
 #include "host/plan/losses.hpp"
+#include "host/plan/plan.hpp"
 #include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
 
@@ -40,6 +44,21 @@ std::string table_of(const LossEntry& entry) {
                      entry.name, entry.summary, entry.needs, entry.usual_keys);
 }
 
+/// Each different code, as the first cell that has it binds it.
+void print_compiled(const Plan& plan) {
+  std::set<const formula::Code*> seen;
+  for (const Cell& cell : plan.cells) {
+    const Program& program = cell.learner.program;
+    for (const auto& [part, bound] :
+         {std::pair{"learner", program.learner}, std::pair{"loss", program.loss}}) {
+      if (bound && seen.insert(bound->code.get()).second)
+        std::cout << fmt::format("# The {} of {}\n", part, printable(cell.label))
+                  << formula::listing_of(*bound);
+    }
+  }
+  if (seen.empty()) std::cout << "The study has no formula.\n";
+}
+
 }  // namespace
 
 int list_command() {
@@ -64,7 +83,7 @@ int list_command() {
 }
 
 int show_command(const Arguments& arguments) {
-  std::vector<std::string> names;
+  std::vector<std::string> names{"functions"};
   const auto print_from = [&](const auto& registry) {
     for (const auto& entry : registry) {
       names.push_back(entry.name);
@@ -76,6 +95,16 @@ int show_command(const Arguments& arguments) {
   };
   if ((!arguments.of_loss && print_from(learner_registry())) || print_from(loss_registry()))
     return exit_done;
+  if (canonical_key(arguments.name) == names.front()) {
+    std::cout << formula::shipped_functions_text();
+    return exit_done;
+  }
+  if (arguments.name.ends_with(".toml") || std::filesystem::is_regular_file(arguments.name)) {
+    Arguments of_study = arguments;
+    of_study.study = arguments.name;
+    print_compiled(make_plan(study_of(of_study)));
+    return exit_done;
+  }
   throw InputError("show", "there is no learner or loss " + in_quotes(arguments.name),
                    suggest(arguments.name, names));
 }

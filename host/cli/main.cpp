@@ -109,8 +109,12 @@ void describe(CLI::App& app, Arguments& arguments) {
   compare.add_option("--only", arguments.only, "Run these problems alone")->type_name("PROBLEM");
 
   app.add_subcommand("list", "List the learners and the losses, with what each needs");
-  CLI::App& show = *app.add_subcommand("show", "Print a learner or a loss, to paste and change");
-  show.add_option("NAME", arguments.name, "As `cabsim list` gives it")->required();
+  CLI::App& show = *app.add_subcommand(
+      "show", "Print a learner or a loss to paste and change, or what a study's formulas became");
+  show.add_option("NAME", arguments.name,
+                  "As `cabsim list` gives it, `functions`, or a study's file")
+      ->required();
+  add_overrides(show, arguments);
   show.add_flag("--loss", arguments.of_loss, "The loss, where a learner has the same name");
 
   CLI::App& devices = *app.add_subcommand("devices", "List the back ends that this machine has");

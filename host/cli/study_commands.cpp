@@ -22,12 +22,6 @@
 namespace cabsim {
 namespace {
 
-Study study_of(const Arguments& arguments) {
-  Study study = Study::load(arguments.study);
-  for (const std::string& change : arguments.overrides) study.set(change);
-  return study;
-}
-
 std::optional<Shard> parse_shard(std::string_view text) {
   if (text.empty()) return std::nullopt;
   const std::size_t slash = text.find('/');
@@ -55,6 +49,12 @@ std::string describe(const OutputSize& size) {
 }
 
 }  // namespace
+
+Study study_of(const Arguments& arguments) {
+  Study study = Study::load(arguments.study);
+  for (const std::string& change : arguments.overrides) study.set(change);
+  return study;
+}
 
 int run_command(Arguments arguments, Team& team) {
   const auto start = std::chrono::steady_clock::now();
