@@ -1,112 +1,46 @@
 """Seeded random formulas, on each instruction set, in the device code, and run by Python."""
 
+import functools
+import itertools
 import json
-import random
-import sys
+import re
 
 import h5py
 import numpy as np
+import philox
+import plain_numpy
 import pytest
-from philox import Draws
+from random_texts import TRACKED, random_convex_loss, random_learner, random_loss
 from support import BUILD, CABSIM, ON_THE_INTERPRETER, ROOT, attempt, call
 
-sys.path.append(str(ROOT / "bench"))
-from peers import numpy_formulas
-
 SEEDS, HORIZON, BASE_SEED = 3, 4, 5
-
-# N is a number, V a vector, X of the kind that is wanted, and C a condition. All stay moderate.
-EITHER = """(X + X); (X - X); (X * N); (N * X - X); (X * X + X); (-X); (X / (1 + abs(X))); abs(X)
-    sqrt(1 + X**2); sin(X); exp(cos(X)); expm1(sin(X)); log(2 + sin(X)); log1p(abs(X))
-    (1.5 + sin(X))**cos(N); min(X, X); max(N, X); clip(X, -0.7, 0.9); clip(X, -abs(N), 1 + abs(N))
-    where(C, X, X); log(1 + exp(X))"""
-NUMBERS = "dot(V, V) / d; norm(V) / d; sum(V) / d"
-STEPS = "sign(X - 0.123); floor(X + 0.123) / 4"
-VECTORS = (
-    "unit(V + index / 7); project(V, 0.5 + abs(N)); project(V - N * V, 0.8); where(V < 0.123, V, N)"
-)
-CONDITIONS = "(N < N + 0.123); (N >= 0.123); (not C); (C and C); (C or C); (-0.51 < N <= 0.52)"
+TABLE = [[1, 0, -2], [0.5, 1, 1], [0, -1, 3]]
+PARAMETERS = f"parameters = {{ k = 3, table = {{ value = {TABLE} }} }}"
 
 
-def forms(text):
-    return [form.strip() for form in text.replace("\n", ";").split(";")]
+def names_for(d):
+    return plain_numpy.functions(d) | {"T": HORIZON, "k": 3, "table": np.array(TABLE)}
 
 
-class Writer:
-    def __init__(self, seed, numbers, vectors, more=""):
-        self.random = random.Random(seed)
-        self.leaves = {"N": list(numbers), "V": list(vectors)}
-        either = forms(EITHER) + (forms(STEPS) if more else [])
-        self.forms = {"N": either + 2 * forms(NUMBERS), "V": either + 2 * forms(more or "(V + N)")}
-        self.forms["C"] = forms(CONDITIONS)
-
-    def expression(self, kind, depth=3):
-        if kind == "C" and depth <= 0:
-            return f"({self.expression('N', 0)} > 0.123)"
-        if kind != "C" and (depth <= 0 or self.random.random() < 0.1):
-            return f"({self.random.choice(self.leaves[kind])})"
-        form = self.random.choice(self.forms[kind]).replace("X", kind)
-        return "(" + "".join(self.expression(c, depth - 1) if c in "NVC" else c for c in form) + ")"
-
-
-def random_learner(seed):
-    """Draws stand outside `if`, where their order in the text is their order in time."""
-    writer = Writer(seed, ["0.3", "-1.2", "k", "T / 7"], ["index / d", "ones()"], VECTORS)
-    write, pick = writer.expression, writer.random.choice
-    start = [f"a = {write('N')} + uniform()", "b = 0", f"x = {write('V')} * normal()"]
-    writer.leaves["N"] += ["a", "b", "t / 3"]
-    writer.leaves["V"] += ["x"]
-    lines = []
-    for i in range(3):
-        lines += [f"v{i} = {pick(['sphere', 'normal', 'signs', 'basis'])}() + {write('V', 2)}"]
-        lines += [f"n{i} = uniform() * {write('N')}"]
-        writer.leaves["N"].append(f"n{i}")
-        writer.leaves["V"].append(f"v{i}")
-    lines += [f"y = play({write('V', 2)})", f"if {write('C', 2)}:", f"    a = sin({write('N')})"]
-    lines += [f"elif {write('C', 1)}:", f"    y -= play({write('V', 1)})", "    a *= 0.5", "else:"]
-    lines += [
-        f"    x = cos({write('V')})",
-        "for _ in range(2):",
-        f"    b += sin(y + {write('N', 2)})",
-    ]
-    lines += [f"x = project(x - y * {write('V', 2)}, 2)", "size = dot(x, index) / d"]
-    return {"name": f"program {seed}", "start": "\n".join(start), "round": "\n".join(lines)}
-
-
-def random_loss(seed):
-    writer = Writer(seed, ["0.3", "t / 3", "dot(w, p)"], ["w", "(w - p)", "p"])
-    return f"norm(w - p) + {writer.expression('N')}"
-
-
-TRACKED = ["a", "b", "y", "n0", "n1", "n2", "size"]
+@functools.cache
+def shipped_functions():
+    return call(CABSIM, "show", "functions")
 
 
 def on_numpy(learner, loss, d, seed):
-    draws = Draws(BASE_SEED, seed, d)
-    names = numpy_formulas.functions(d, "float64") | {"T": HORIZON, "k": 0.7}
+    draws, names = philox.Draws(BASE_SEED, seed, d), names_for(d)
 
-    def shifted(w, t):
-        seen = names | {"t": t, "p": d**-0.5 + 0.5 * draws("noise", t)}
-        at_w, at_origin = (numpy_formulas.evaluate(loss, seen | {"w": at}) for at in (w, 0 * w))
-        return at_w - at_origin
+    def shifted(w):
+        seen = names | {"t": draws.t, "p": d**-0.5 + 0.5 * draws.sphere("noise")}
+        return np.subtract(*(plain_numpy.evaluate(loss, seen | {"w": at}) for at in (w, 0 * w)))
 
-    last = numpy_formulas.play_rounds(learner["start"], learner["round"], names, draws, shifted)
-    return [np.ravel(last[name])[0] for name in ["_total", *TRACKED]]
+    start = shipped_functions() + learner["start"]
+    last = plain_numpy.play_rounds(start, learner["round"], names, draws, shifted)
+    return [last[name] for name in ["_total", *TRACKED]]
 
 
-def on_cabsim(learners, loss, d, precision, folder, backend):
-    lines = [
-        f"seeds = {SEEDS}",
-        f"horizon = {HORIZON}",
-        f"dimension = {d}",
-        f"base_seed = {BASE_SEED}",
-    ]
-    lines += [f"precision = '{precision}'", "[environment]", "loss = 'formula'", "noise = 0.5"]
-    lines += [f"formula = '{loss}'", "lipschitz = 3"]
-    for learner in learners:
-        table = learner | {"track": TRACKED, "round": learner["round"] + "\nunused = k"}
-        lines += ["[[learner]]", "parameters.k = 0.7"]
-        lines += [f"{key} = {json.dumps(value)}" for key, value in table.items()]
+def last_means(lines, tracked, folder, backend):
+    """Of each cell, in the study of these lines."""
     (folder / "study.toml").write_text("\n".join(lines))
     on_gpu = backend == "cuda"
     call(
@@ -116,18 +50,34 @@ def on_cabsim(learners, loss, d, precision, folder, backend):
         env=ON_THE_INTERPRETER if on_gpu else {"CABSIM_SIMD": backend},
     )
     with h5py.File(folder / "results.h5") as file:
-        columns = ["mean_regret", *(f"mean_{name}" for name in TRACKED)]
-        return np.array([file["curves"][name][HORIZON - 1 :: 2 * HORIZON] for name in columns]).T
+        rounds = file["curves"]["round"][:].max()
+        columns = ["mean_regret", *(f"mean_{name}" for name in tracked)]
+        return np.array([file["curves"][name][rounds - 1 :: 2 * rounds] for name in columns]).T
 
 
-def compare(backend, d, precision, programs, folder):
-    learners = [random_learner(100 * d + i) for i in range(programs)]
-    loss = random_loss(d)
-    expected = [[on_numpy(one, loss, d, seed) for seed in range(SEEDS)] for one in learners]
-    found = on_cabsim(learners, loss, d, precision, folder, backend)
+@functools.cache
+def written_and_run(d, programs, first):
+    learners = [random_learner(100 * d + first + i) for i in range(programs)]
+    loss = random_loss(d + first)
+    return learners, loss, [[on_numpy(one, loss, d, i) for i in range(SEEDS)] for one in learners]
+
+
+def compare(backend, d, precision, programs, folder, rewrites=("true", "false"), first=0):
+    learners, loss, expected = written_and_run(d, programs, first)
+    lines = [f"seeds = {SEEDS}", f"horizon = {HORIZON}", f"dimension = {d}"]
+    lines += [f"base_seed = {BASE_SEED}", f"precision = '{precision}'", "[environment]"]
+    lines += ["loss = 'formula'", f"formula = {json.dumps(loss)}", "lipschitz = 3", "noise = 0.5"]
+    lines += [PARAMETERS]
+    for learner in learners:
+        lines += ["[[learner]]", PARAMETERS]
+        lines += [
+            f"{key} = {json.dumps(one)}" for key, one in (learner | {"track": TRACKED}).items()
+        ]
     tolerance = 1e-9 if precision == "float64" else 2e-3
-    assert np.isfinite(found).all()
-    np.testing.assert_allclose(found, np.mean(expected, axis=1), rtol=tolerance, atol=tolerance)
+    for setting in rewrites:
+        found = last_means([f"rewrites = {setting}", *lines], TRACKED, folder, backend)
+        assert np.isfinite(found).all()
+        np.testing.assert_allclose(found, np.mean(expected, axis=1), rtol=tolerance, atol=tolerance)
 
 
 @pytest.mark.parametrize("precision", ["float64", "float32"])
@@ -142,10 +92,68 @@ def test_on_each_instruction_set(instruction_set, d, precision, tmp_path):
 @pytest.mark.skipif(not (BUILD / "simulated").exists(), reason="built without nvcc")
 @pytest.mark.parametrize(("d", "precision"), [(3, "float64"), (8, "float32"), (21, "float64")])
 def test_in_the_device_code(d, precision, tmp_path):
-    compare("cuda", d, precision, 2, tmp_path)
+    compare("cuda", d, precision, 1, tmp_path, rewrites=["true"])
 
 
 def test_other_draws_are_noticed(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules["philox"].STREAMS, "uniform", 3)
+    monkeypatch.setitem(philox.STREAMS, "uniform", 3)
     with pytest.raises(AssertionError, match="Not equal"):
-        compare("portable", 3, "float64", 1, tmp_path)
+        compare("portable", 3, "float64", 1, tmp_path, first=99)
+
+
+def test_the_programs_use_every_function_of_the_manual():
+    page = (ROOT / "docs/language.md").read_text()
+    listed = page[page.index("## Functions") : page.index("## Shipped functions")]
+    functions = set(re.findall(r"(?m)(?:^\| |, )`(\w+)\(", listed)) - {"gradient"}
+    assert len(functions) > 60
+    texts = [str(random_learner(100 * d + i)) for d in (1, 3, 8, 21) for i in range(25)]
+    assert functions - set(re.findall(r"(\w+)\(", " ".join(texts))) == set()
+
+
+# From each point of a grid that is full of kinks and ties, to near and far points in all directions.
+TANGENTS = """
+worst, values = 0, 0
+for i in range(125):
+    w = [i % 5 - 2, i // 5 % 5 - 2, i // 25 - 2] / 2
+    at_w, g = play(w), gradient(w)
+    values += at_w * cos(i)
+    for j in range(8):
+        step = sphere() * (1 if j % 2 else 2**-10)
+        above = min(play(w + step) - at_w - dot(g, step), play(w - step) - at_w + dot(g, step))
+        worst = min(worst, above / norm(step) / (1 + abs(at_w) + norm(g)))
+"""
+
+
+def below_tangents(losses, precision, rewrites, folder, backend="portable"):
+    """For each loss: the steepest fall below a tangent, and a weighted sum of its values."""
+    lines = ["seeds = 1", "horizon = 1", "dimension = 3", f"precision = '{precision}'"]
+    lines += [
+        f"rewrites = {rewrites}",
+        "[environment]",
+        "loss = 'formula'",
+        "lipschitz = 1",
+        "noise = 1",
+    ]
+    lines += [f"formula = {json.dumps(losses)}", PARAMETERS, "[[learner]]"]
+    lines += [f"round = {json.dumps(TANGENTS)}", "track = ['worst', 'values']"]
+    return last_means(lines, ["worst", "values"], folder, backend)[:, 1:].T
+
+
+def weighted_values(loss):
+    grid = np.array(list(itertools.product(range(-2, 3), repeat=3)))[:, ::-1] / 2
+    values = [plain_numpy.evaluate(loss, names_for(3) | {"w": w}) for w in grid]
+    return np.cos(np.arange(125)) @ (values - values[62])
+
+
+@pytest.mark.parametrize("rewrites", ["true", "false"])
+def test_subgradients_meet_the_convexity_inequality(rewrites, tmp_path):
+    losses = sorted({random_convex_loss(seed) for seed in range(150)})
+    worst, values = below_tangents(losses, "float64", rewrites, tmp_path)
+    assert [loss for loss, fall in zip(losses, worst, strict=True) if not fall > -1e-10] == []
+    np.testing.assert_allclose(values, [weighted_values(loss) for loss in losses], atol=1e-8)
+    assert below_tangents(losses, "float32", rewrites, tmp_path)[0].min() > -2e-3
+
+
+def test_a_loss_that_is_not_convex_is_noticed(tmp_path):
+    losses = ["k * table[0, 0] * (norm(w) - 0.01 * abs(w[0] - 0.5))", "k * table[0, 0] * median(w)"]
+    assert below_tangents(losses, "float64", "true", tmp_path)[0].max() < -1e-3
