@@ -1,5 +1,7 @@
 #include "host/formula/language/draws.hpp"
 
+#include <cmath>
+
 #include "host/formula/language/translator.hpp"
 
 namespace cabsim::formula {
@@ -30,7 +32,8 @@ Value place_by_chance(const Invocation& call, const Drawer& draw) {
   const Value sums = call.graph.make(op_of<op::RowCumSum>, {weights}, {.inner = n});
   const Value total = take(sums, run_of(n - 1, 1, n));
   const Value least = -call.graph.make(op_of<op::RowMax>, {-weights}, {.inner = n});
-  const Value is_sound = make<op::LessEqual>(0, least) * (total / total);
+  const Value is_sound =
+      make<op::LessEqual>(0, least) * make<op::Less>(0, total) * make<op::Less>(total, HUGE_VAL);
   call.context.require(make<op::Chance>(2 * is_sound - 1), call.site);
   const auto [upper, lower] = random_bits(draw);
   return sum_of(make<op::Less>(sums, (upper + (lower + 0.5) * 0x1p-24) * 0x1p-24 * total));
