@@ -13,7 +13,7 @@ import textwrap
 ANY_SHAPE = """{X} + {X}; {X} - {X}; {X} * {N}; {N} * {X} - {X}; {X} * {X} + {X}; -{X}; +{X}; {x}; {x}
     {X} / (1 + abs({X})); abs({X}); sqrt(1 + {X}**2); sqrt(abs({x})); sin({X}); exp(cos({X}))
     expm1(sin({X})); log(2 + sin({X})); log1p(abs({X})); log2(1 + {X}**2); log10(2 + cos({X}))
-    tan(sin({X})); tanh({X}); logaddexp({X}, {N}); log(1 + exp(tanh({X}))); log(exp({x}) + exp(-{x}))
+    tan(sin({X})); tanh({X}); erf({X}); logaddexp({X}, {N}); log(1 + exp(tanh({X}))); log(exp({x}) + exp(-{x}))
     (1.5 + sin({X}))**cos({N}); tanh({X})**3; (2 + sin({X}))**-0.5; min({X}, {X}); max({N}, {X}, {x})
     clip({X}, -0.7, 0.9); clip({X}, -abs({N}), inf); where({C}, {X}, {X}); where({x} > {x}, {X}, {N})
     {X} if {C} else {X}; {X} * ({x} <= {n}); floor({X} + 0.123) / 4; sign({X} - 0.123); {X} / pi

@@ -177,4 +177,21 @@ CABSIM_OPERATION(Tanh) : Unary<Tanh> {
   }
 };
 
+CABSIM_OPERATION(Erf) : Unary<Erf> {
+  static constexpr const char* name = "erf";
+  static CABSIM_HD auto value(const auto& a) {
+    return from_library(a, [](const auto& x) { return erf(x); });
+  }
+  static auto derivative(const auto& a) { return 1.1283791670955126 * make<Exp>(-(a * a)); }
+  static auto slope(const auto& at) { return at.slope * derivative(at.a); }
+  /// The derivative's integral, by Gauss's rule of three points.
+  static auto change(const auto& at) {
+    const auto at_share = [&](double share) {
+      return derivative(at.a.origin + share * at.a.change);
+    };
+    const auto ends = at_share(0.1127016653792583) + at_share(0.8872983346207417);
+    return at.if_small(16 * at.a.change, at.a.change * (5 * ends + 8 * at_share(0.5)) / 18);
+  }
+};
+
 }  // namespace cabsim::formula::op
