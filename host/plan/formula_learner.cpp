@@ -21,6 +21,20 @@ void read_tracked(LearnerDraft& draft, formula::LearnerText& text) {
   }
 }
 
+/// A name that has since moved into a shipped function is tracked in the text that had it.
+const CatalogueFile* catalogue_text_for(const LearnerDraft& draft) {
+  const CatalogueFile* file = as_released(draft.spec.entry->file, draft.environment.release);
+  const CatalogueFile* earlier = as_released(file, Release::v1_1);
+  const auto sets = [&](const CatalogueFile* one, const std::string& name) {
+    return draft.formulas.parse(*one->learner().find(keys::round.name))
+        ->names_replaced.contains(name);
+  };
+  const auto has_moved = [&](const std::string& name) {
+    return file != nullptr && sets(earlier, name) && !sets(file, name);
+  };
+  return std::ranges::any_of(draft.spec.tracked, has_moved) ? earlier : file;
+}
+
 formula::LearnerSetting setting_of(const LearnerDraft& draft) {
   const EnvironmentSpec& environment = draft.environment;
   formula::LearnerSetting setting{
@@ -64,13 +78,13 @@ void offer_floor(const formula::LearnerText& text, const formula::LearnerSetting
 
 void tune_formula(LearnerDraft& draft) {
   formula::LearnerText text;
-  const CatalogueFile* file = as_released(draft.spec.entry->file, draft.environment.release);
+  read_tracked(draft, text);
+  const CatalogueFile* file = catalogue_text_for(draft);
   const Node* start =
       file != nullptr ? file->learner().find(keys::start.name) : draft.keys.get(keys::start);
   if (start != nullptr) text.start = draft.formulas.parse(*start);
   text.round = draft.formulas.parse(file != nullptr ? *file->learner().find(keys::round.name)
                                                     : draft.keys.require(keys::round, draft.table));
-  read_tracked(draft, text);
   FormulaShelf::Scripts scripts{text.start, text.round};
   scripts.insert(scripts.end(), text.tracked.begin(), text.tracked.end());
   text.parameters = draft.formulas.read_parameters(draft.keys, draft.table, scripts,

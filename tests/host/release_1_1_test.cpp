@@ -91,5 +91,15 @@ TEST_F(LongReleaseOneOne, AFinishedShardNeedsNoMoreWork) {
       HasSubstr("is finished already"));
 }
 
+TEST(CatalogueOfReleaseOneOne, EachOfItsNumbersCanStillBeTracked) {
+  const Results results = results_of(study_of(
+      {{"algorithm", "self-tuning"}, {"track", {"wealth", "fraction", "curvature", "h", "y"}}},
+      "seeds=1; horizon=5; precision=float64"));
+  EXPECT_NE(last_tracked(results, "y"), 0);
+  const Results today = results_of(study_of({{"algorithm", "self-tuning"}, {"track", "curvature"}},
+                                            "seeds=1; horizon=5; precision=float64"));
+  EXPECT_DOUBLE_EQ(last_tracked(today, "curvature"), last_tracked(results, "curvature"));
+}
+
 }  // namespace
 }  // namespace cabsim::testing
