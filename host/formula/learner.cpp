@@ -7,6 +7,7 @@
 #include "host/formula/compiler.hpp"
 #include "host/formula/language/draws.hpp"
 #include "host/formula/language/translator.hpp"
+#include "host/formula/passes/passes.hpp"
 #include "host/support/limits.hpp"
 
 namespace cabsim::formula {
@@ -44,6 +45,7 @@ class LearnerTranslator final : public Translator {
         text_(text),
         setting_(setting) {
     masks_expressions = setting.masks_expressions;
+    keeps_loops = setting.plays_in_order;
     for (int k = 0; const char* name : learner_inputs) given[name] = {{graph.given(k++)}};
     if (std::isnan(setting.smoothness)) {
       given["beta"] = {{},
@@ -222,10 +224,11 @@ class LearnerTranslator final : public Translator {
 
 Compiled compile_with(const LearnerText& text, const LearnerSetting& setting, Cache* cache,
                       std::optional<int> probe_slot) {
-  std::string key = fmt::format(
-      "learner {} {} {} {} {} {} {} {}", fmt::ptr(text.start.get()), fmt::ptr(text.round.get()),
-      std::isnan(setting.smoothness), std::isfinite(setting.radius), setting.sees_raw_loss,
-      setting.observation_noise > 0, setting.masks_expressions, setting.why_no_gradient);
+  std::string key = fmt::format("learner {} {} {} {} {} {} {} {} {}", fmt::ptr(text.start.get()),
+                                fmt::ptr(text.round.get()), std::isnan(setting.smoothness),
+                                std::isfinite(setting.radius), setting.sees_raw_loss,
+                                setting.observation_noise > 0, setting.masks_expressions,
+                                setting.plays_in_order, setting.why_no_gradient);
   for (const auto& name : text.tracked) key += " " + name->source.text;
   const auto translate = [&](Assumptions& assumptions) -> Translation {
     Form form{setting.build.dimension};
@@ -233,7 +236,9 @@ Compiled compile_with(const LearnerText& text, const LearnerSetting& setting, Ca
     Calculation parameters(translator.read_parameters());
     translator.translate_start();
     translator.translate_round();
-    return {simplify(form, setting.build.rewrites), translator.findings, std::move(parameters)};
+    form = simplify(form, setting.build.rewrites);
+    return {setting.plays_in_order ? form : put_plain_plays_first(form), translator.findings,
+            std::move(parameters)};
   };
   return compile({setting.build, key, text.parameters, inputs_of(setting), translate, probe_slot},
                  cache);

@@ -24,6 +24,7 @@ struct LearnerSetting {
   bool sees_raw_loss = false;
   double observation_noise = 0;
   bool masks_expressions = true;  ///< see the translator's
+  bool plays_in_order = true;     ///< of the text. See `put_plain_plays_first`.
   /// If `gradient` cannot be answered: why, and the fix.
   std::string why_no_gradient;
   std::string gradient_fix;

@@ -50,6 +50,7 @@ formula::LearnerSetting setting_of(const LearnerDraft& draft) {
       .observation_noise = environment.observation_noise,
       .masks_expressions = environment.release == Release::today};
   if (environment.entry == nullptr) {
+    setting.plays_in_order = environment.release == Release::today;
     setting.why_no_gradient = "`tell` takes only losses, and no subgradients";
     setting.gradient_fix = "estimate the gradient from play(w)";
   } else if (!environment.has_subgradients) {

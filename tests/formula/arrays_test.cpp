@@ -50,9 +50,9 @@ TEST_P(FormulaArrays, ABadIndexOrMatrixIsTracedToItsLineSeedAndRound) {
   // A comparison would swallow the NaN.
   EXPECT_THAT(fault_in("x, k = ones(4), 0", "k += 1\nif x[k] > 2:\n  k = 0"),
               ::testing::ContainsRegex(
-                  "index was out of range.* in round 4 of seed 0, at .*round, line 2, column 6"));
+                  "index was out of range.* in round 4 of seed 0, at test.toml:9:27: round"));
   EXPECT_THAT(fault_in("A = eye(2)", "A[0, 0] -= 0.25\nunused = solve(A, [1, 1])"),
-              ::testing::ContainsRegex("singular in round 4 of seed 0, at .*line 2, column 10"));
+              ::testing::ContainsRegex("singular in round 4 of seed 0, at test.toml:9:40: round"));
   EXPECT_EQ(fault_in("x, k = ones(4), 0", "k += 1\nif k < 4 and x[k] > 2:\n  x[k] = 0"), "none");
 }
 
@@ -73,7 +73,8 @@ TEST(FormulaFaults, OfEveryKindAreNamed) {
   const Study in_start =
       study_of({{"start", "unused = index[3 * ceil(uniform())]"}, {"round", "play(0)"}},
                "seeds=1; horizon=1");
-  EXPECT_THAT(warning_of(results_of(in_start).warnings, "not-finite"), HasSubstr("start, line 1"));
+  EXPECT_THAT(warning_of(results_of(in_start).warnings, "not-finite"),
+              HasSubstr(": start, in \"unused"));
   const Study in_loss = study_with("seeds=1; horizon=5; loss=formula; lipschitz=1")
                             .set("formula", "norm(w) + (index[t] > 9)");
   EXPECT_THAT(warning_of(results_of(in_loss).warnings, "not-finite"),
@@ -100,7 +101,7 @@ TEST(FormulaFaults, WrongShapesAndDefinitionsAreRefusedWithTheirLine) {
            {"def f(a):\n  return f(a)\ny = f(1)", "calls itself"},
            {"def f(a):\n  if t > 1: return a\ny = f(1)", "may end without"},
            {"def f(a):\n  if t > 1: return a\n  return x\ny = f(1)",
-            "returns a number or a vector"},
+            "returns a vector of 3 or a number"},
            {"def f(a):\n  x[0] = a", "belongs to the caller"},
            {"def f(a, b):\n  return a\ny = f(1)", "lacks its argument b"},
            {"for i in range(9):\n  if t > i: break\n  y = 1\nx *= y", "has no value"}}) {
@@ -196,6 +197,15 @@ TEST(FormulaAskAndTell, FollowsTheEngineThroughLoopsAndMatrices) {
       results_of(study_of(array_learner, "seeds=1; horizon=20; loss=linear; precision=float64"))
           .regret_of(0)[0],
       1e-9);
+}
+
+TEST(FormulaAskAndTell, AsksInTheOrderOfTheText) {
+  Learner learner({{"start", "x = zeros()"},
+                   {"round", "x -= play(x + 2 * sphere()) - play(x)"},
+                   {"dimension", 2},
+                   {"horizon", 9},
+                   {"lipschitz", 1}});
+  EXPECT_NEAR(learner.ask().norm(), 2, 1e-12);
 }
 
 }  // namespace

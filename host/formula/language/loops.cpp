@@ -45,7 +45,7 @@ void Translator::loop(const Statement& statement) {
 
   const bool played_at_earlier_jumps = std::exchange(path.played_at_jumps, true);
   const auto turns = static_cast<int>(count);
-  bool may_stay_a_loop = true;
+  bool may_stay_a_loop = keeps_loops;
   bool is_done = false;
   for (int turn = 0; turn < turns && !is_done && path[jump_variable].literal().value_or(0) == 0;
        ++turn) {

@@ -48,6 +48,7 @@ class Translator : public Context {
   Findings findings;
   /// Unset only to finish what 1.1 began, which paid for a play on both sides of an expression.
   bool masks_expressions = true;
+  bool keeps_loops = true;
 
  protected:
   /// One of `learner_functions`, whose arguments have been counted.

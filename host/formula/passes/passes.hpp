@@ -25,4 +25,7 @@ Form widen_whole_numbers(const Form& form, Assumptions& assumptions);
 /// has enough without that.
 Form compensate_running_sums(const Form& form, bool is_float32);
 
+/// For a learner that 1.1 saved, whose loops are written out.
+Form put_plain_plays_first(const Form& form);
+
 }  // namespace cabsim::formula
