@@ -13,6 +13,7 @@ from statistics import median
 
 import numpy as np
 
+from arrays import measure_arrays
 from ask_tell import measure_ask_tell
 from peers import jax_peer, numba_peer, numpy_peer
 from runner import TURNS, Cabsim, Measurement, time_peer
@@ -26,6 +27,7 @@ PARTS = {
     "scaling": measure_scaling,
     "long": measure_long_runs,
     "written": measure_written,
+    "arrays": measure_arrays,
 }
 Program = Callable[[Workload], Measurement]
 
