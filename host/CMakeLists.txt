@@ -8,7 +8,7 @@ function(cabsim_add_group target group)
 endfunction()
 
 cabsim_add_group(cabsim study support system study jit)
-cabsim_add_group(cabsim plan plan)
+cabsim_add_group(cabsim plan cell learners losses plan)
 cabsim_add_group(cabsim language formula formula/syntax formula/language)
 cabsim_add_group(cabsim passes formula/graph formula/passes formula/calculus)
 # These walk every number of a data file, so they are optimised further than the rest.

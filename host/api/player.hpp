@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "host/plan/black_box.hpp"
+#include "host/learners/black_box.hpp"
 #include "kernels/simd/dialogue_batch.hpp"
 
 namespace cabsim {

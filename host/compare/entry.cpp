@@ -5,7 +5,7 @@
 #include <set>
 
 #include "cabsim/error.hpp"
-#include "host/plan/learners.hpp"
+#include "host/learners/learners.hpp"
 #include "host/study/document.hpp"
 #include "host/study/toml_writer.hpp"
 #include "host/support/mismatch.hpp"

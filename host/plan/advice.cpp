@@ -5,8 +5,8 @@
 
 #include <set>
 
-#include "host/plan/learners.hpp"
-#include "host/plan/losses.hpp"
+#include "host/learners/learners.hpp"
+#include "host/losses/losses.hpp"
 #include "host/support/long_work.hpp"
 #include "host/support/text.hpp"
 

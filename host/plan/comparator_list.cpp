@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "host/plan/formula_optimum.hpp"
-#include "host/plan/losses.hpp"
+#include "host/losses/formula_optimum.hpp"
+#include "host/losses/losses.hpp"
 #include "host/support/hash.hpp"
 #include "host/support/long_work.hpp"
 #include "host/support/text.hpp"

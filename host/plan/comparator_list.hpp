@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "host/plan/cell.hpp"
-#include "host/plan/vector_pool.hpp"
+#include "host/cell/cell.hpp"
+#include "host/cell/vector_pool.hpp"
 #include "host/solver/optimum.hpp"
 #include "host/study/node.hpp"
 

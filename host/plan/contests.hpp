@@ -1,7 +1,7 @@
 // Turns a learner's `tune` into candidates and their trials.
 #pragma once
 
-#include "host/plan/cell.hpp"
+#include "host/cell/cell.hpp"
 #include "host/study/node.hpp"
 
 namespace cabsim {

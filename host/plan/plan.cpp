@@ -5,12 +5,12 @@
 #include <set>
 
 #include "cabsim/error.hpp"
+#include "host/learners/learner_spec.hpp"
+#include "host/losses/environment.hpp"
 #include "host/plan/advice.hpp"
 #include "host/plan/comparator_list.hpp"
 #include "host/plan/contests.hpp"
-#include "host/plan/environment.hpp"
 #include "host/plan/fingerprint.hpp"
-#include "host/plan/learner_spec.hpp"
 #include "host/plan/parameter_columns.hpp"
 #include "host/study/document.hpp"
 #include "host/support/limits.hpp"

@@ -2,7 +2,7 @@
 
 #include "cabsim/results.hpp"
 #include "cabsim/study.hpp"
-#include "host/plan/cell.hpp"
+#include "host/cell/cell.hpp"
 #include "host/solver/optimum.hpp"
 #include "host/study/node.hpp"
 

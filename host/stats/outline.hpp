@@ -4,7 +4,7 @@
 #include <array>
 
 #include "cabsim/results.hpp"
-#include "host/plan/cell.hpp"
+#include "host/cell/cell.hpp"
 #include "host/stats/ledger.hpp"
 
 namespace cabsim {

@@ -2,7 +2,7 @@
 
 #include <fstream>
 
-#include "host/plan/learners.hpp"
+#include "host/learners/learners.hpp"
 #include "tests/support/formulas.hpp"
 
 namespace cabsim::testing {

@@ -1,5 +1,5 @@
 #include "host/compare/suite.hpp"
-#include "host/plan/learners.hpp"
+#include "host/learners/learners.hpp"
 #include "host/support/hash.hpp"
 #include "tests/support/formulas.hpp"
 

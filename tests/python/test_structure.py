@@ -5,7 +5,8 @@ import re
 from support import ROOT
 
 # From the bottom up. docs/architecture.md says what each is for.
-HOST = "support system formula data solver study plan jit stats output report run mpi reproduce"
+HOST = """support system formula data solver study cell learners losses plan jit stats output report
+    run mpi reproduce"""
 LAYERS = [
     "include",
     "kernels",

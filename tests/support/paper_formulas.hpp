@@ -3,7 +3,7 @@
 
 #include <Eigen/Core>
 
-#include "host/plan/cell.hpp"
+#include "host/cell/cell.hpp"
 
 namespace cabsim::testing {
 

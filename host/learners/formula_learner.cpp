@@ -1,0 +1,115 @@
+#include "host/learners/formula_learner.hpp"
+
+#include <fmt/format.h>
+
+#include "host/support/text.hpp"
+
+namespace cabsim {
+namespace {
+
+void read_tracked(LearnerDraft& draft, formula::LearnerText& text) {
+  for (const Node& item : listed(draft.keys.get(keys::track))) {
+    if (!is_identifier(item.as_text()))
+      item.refuse(in_quotes(item.text) + " is not a name",
+                  "name the value in `round`, and track that name");
+    if (std::ranges::count(draft.spec.tracked, item.text) > 0)
+      item.refuse(in_quotes(item.text) + " is in the list twice", "remove one");
+    if (text.tracked.size() == limits::tracked_names)
+      item.refuse(fmt::format("over {} names are tracked", limits::tracked_names), "track fewer");
+    draft.spec.tracked.push_back(item.text);
+    text.tracked.push_back(draft.formulas.parse(item));
+  }
+}
+
+/// A name that has since moved into a shipped function is tracked in the text that had it.
+const CatalogueFile* catalogue_text_for(const LearnerDraft& draft) {
+  const CatalogueFile* file = as_released(draft.spec.entry->file, draft.environment.release);
+  const CatalogueFile* earlier = as_released(file, Release::v1_1);
+  const auto sets = [&](const CatalogueFile* one, const std::string& name) {
+    return draft.formulas.parse(*one->learner().find(keys::round.name))
+        ->names_replaced.contains(name);
+  };
+  const auto has_moved = [&](const std::string& name) {
+    return file != nullptr && sets(earlier, name) && !sets(file, name);
+  };
+  return std::ranges::any_of(draft.spec.tracked, has_moved) ? earlier : file;
+}
+
+formula::LearnerSetting setting_of(const LearnerDraft& draft) {
+  const EnvironmentSpec& environment = draft.environment;
+  formula::LearnerSetting setting{
+      .build = {environment.dimension, draft.rounds(), draft.precision == Precision::float32,
+                environment.rewrites},
+      .lipschitz = environment.lipschitz,
+      .smoothness = environment.smoothness,
+      .strong_convexity = environment.strong_convexity,
+      .narrowness = draft.spec.domain.narrowness(environment.dimension),
+      .radius = draft.spec.domain.radius,
+      .reach = environment.reach,
+      .sees_raw_loss = environment.shows_raw_loss,
+      .observation_noise = environment.observation_noise,
+      .masks_expressions = environment.release == Release::today};
+  if (environment.entry == nullptr) {
+    setting.plays_in_order = environment.release == Release::today;
+    setting.why_no_gradient = "`tell` takes only losses, and no subgradients";
+    setting.gradient_fix = "estimate the gradient from play(w)";
+  } else if (!environment.has_subgradients) {
+    setting.why_no_gradient = fmt::format("the loss \"{}\" has no subgradients", environment.loss);
+    setting.gradient_fix = "give it a `subgradient` member, or use play(w)";
+  }
+  return setting;
+}
+
+/// Ask and tell raises a learner's `v_min` where the losses would otherwise have no digits.
+void offer_floor(const formula::LearnerText& text, const formula::LearnerSetting& setting,
+                 LearnerSpec& spec) {
+  const auto floor = std::ranges::find(spec.parameters, keys::v_min.name, &NamedNumber::name);
+  if (floor == spec.parameters.end() || spec.entry->file == nullptr) return;
+  spec.program.parameters.v_min = floor->value;
+  spec.program.parameters.tuning.v_max = std::min(setting.radius, keys::v_max.fallback);
+  spec.with_floor = [text, setting](double v_min) {
+    formula::LearnerText raised = text;
+    *std::ranges::find(raised.parameters, keys::v_min.name, &formula::Parameter::name) = {
+        keys::v_min.name, v_min};
+    return formula::compile_learner(raised, setting).bound;
+  };
+}
+
+}  // namespace
+
+void tune_formula(LearnerDraft& draft) {
+  formula::LearnerText text;
+  read_tracked(draft, text);
+  const CatalogueFile* file = catalogue_text_for(draft);
+  const Node* start =
+      file != nullptr ? file->learner().find(keys::start.name) : draft.keys.get(keys::start);
+  if (start != nullptr) text.start = draft.formulas.parse(*start);
+  text.round = draft.formulas.parse(file != nullptr ? *file->learner().find(keys::round.name)
+                                                    : draft.keys.require(keys::round, draft.table));
+  FormulaShelf::Scripts scripts{text.start, text.round};
+  scripts.insert(scripts.end(), text.tracked.begin(), text.tracked.end());
+  text.parameters = draft.formulas.read_parameters(draft.keys, draft.table, scripts,
+                                                   formula::obstacle_to_learner_parameter,
+                                                   file != nullptr ? &file->defaults() : nullptr);
+  const formula::LearnerSetting setting = setting_of(draft);
+  formula::Compiled compiled = formula::compile_learner(text, setting, draft.formulas.cache());
+
+  LearnerSpec& spec = draft.spec;
+  spec.program.recipe.method = math::Method::formula;
+  spec.program.recipe.splits_regret = false;
+  spec.program.learner = draft.formulas.keep(std::move(compiled.bound));
+  spec.parameters = named_values(text.parameters, compiled.parameter_values);
+  spec.findings = compiled.findings;
+  spec.probe = [text, setting] { return formula::compile_probing_learner(text, setting); };
+  spec.feedback = compiled.findings->takes_gradients  ? FeedbackKind::gradients
+                  : compiled.findings->most_plays > 1 ? FeedbackKind::several_points
+                                                      : FeedbackKind::one_point;
+  offer_floor(text, setting, spec);
+  if (!spec.domain.bounded() && std::isfinite(setting.reach))
+    draft.facts().set(keys::v_max, setting.reach);
+  // 1.1 paid for a play that is not reached, so its stored runs are of another learner.
+  draft.facts().set(keys::learner_text, digest_of(scripts, text.parameters) +
+                                            (spec.findings->masks_a_play ? " masked" : ""));
+}
+
+}  // namespace cabsim

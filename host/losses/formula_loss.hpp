@@ -1,0 +1,20 @@
+// The parts of the entry for `loss = "formula"`.
+#pragma once
+
+#include "host/formula/loss.hpp"
+#include "host/losses/losses.hpp"
+
+namespace cabsim {
+
+/// Only a formula that uses y needs the file to have labels.
+bool formula_needs_labels(LossDraft& draft);
+/// Makes the text the loss, once L is known. Returns the values of its parameters.
+std::vector<double> bind_formula(LossDraft& draft, const formula::LossText& text);
+void describe_formula(LossDraft& draft);
+std::optional<double> known_formula_loss(const EnvironmentSpec& spec, double norm,
+                                         const std::vector<double>& direction, double sign);
+
+/// Shows the evaluator this row of the data, and its label.
+void choose_row(formula::LossEvaluator& evaluator, const Dataset& data, std::size_t row);
+
+}  // namespace cabsim

@@ -1,0 +1,12 @@
+// The losses that cabsim ships as formulas, with constants that it knows.
+#pragma once
+
+#include "host/losses/losses.hpp"
+
+namespace cabsim {
+
+void describe_quadratic(LossDraft& draft);
+void describe_squared(LossDraft& draft);
+void describe_absolute(LossDraft& draft);
+
+}  // namespace cabsim
