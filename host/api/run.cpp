@@ -1,14 +1,11 @@
 #include "cabsim/run.hpp"
 
-#include "cabsim/version.hpp"
 #include "host/run/backend_choice.hpp"
 #include "host/run/preparation.hpp"
 #include "host/run/session.hpp"
 #include "host/system/files.hpp"
 
 namespace cabsim {
-
-const char* version() { return CABSIM_VERSION; }
 
 Results run(const Study& study, const RunOptions& options) {
   Team alone;

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <map>
 #include <numeric>
 #include <set>
 
 #include "host/jit/gpu.hpp"
+#include "host/run/kernel_preparation.hpp"
 #include "host/support/text.hpp"
 #include "host/system/hardware.hpp"
 #include "kernels/cuda/cuda_backend.hpp"
@@ -124,53 +124,6 @@ double gpu_threads(const Plan& plan) {
     }
   }
   return threads * plan.seeds;
-}
-
-std::string prepare_kernels(const Plan& plan, const Backend& backend, bool insists) {
-  std::set<std::pair<decltype(Program{}.kind()), int>> seen;
-  try {
-    for (const Cell& cell : plan.cells) {
-      for (const Program* program : cell.programs()) {
-        if (cuda::needs_own_kernel(*program) &&
-            seen.emplace(program->kind(), cell.environment.dimension).second)
-          backend.prepare(*program, cell.environment.dimension, plan.precision, plan.base_seed);
-      }
-    }
-  } catch (const Error& error) {
-    if (insists) throw;
-    std::string reason = error.what();
-    std::ranges::replace(reason, '\n', ' ');
-    return reason;
-  }
-  return "";
-}
-
-bool specialise_kernels(const Plan& plan, const Backend& backend) {
-  constexpr std::size_t most_kernels = 16;  // each takes a second or two, once
-  struct Kind {
-    const Program* program;
-    int dimension;
-    double work = 0;
-  };
-  std::vector<Kind> kinds;
-  std::map<std::pair<decltype(Program{}.kind()), int>, std::size_t> index_of;
-  for (const Cell& cell : plan.cells) {
-    const int d = cell.environment.dimension;
-    for (const Program* program : cell.programs()) {
-      if (cuda::needs_own_kernel(*program) || program->plugin != nullptr) continue;
-      const auto [entry, is_new] = index_of.try_emplace({program->kind(), d}, kinds.size());
-      (is_new ? kinds.emplace_back(Kind{program, d}) : kinds[entry->second]).work +=
-          static_cast<double>(cell.horizon) * d;
-    }
-  }
-  std::ranges::stable_sort(kinds, std::greater{}, &Kind::work);
-  try {
-    for (const Kind& kind : std::span(kinds).first(std::min(kinds.size(), most_kernels)))
-      backend.prepare(*kind.program, kind.dimension, plan.precision, plan.base_seed);
-  } catch (const Error&) {
-    return false;
-  }
-  return true;
 }
 
 std::unique_ptr<Backend> choose_backend(const Plan& plan, const RunOptions& options,

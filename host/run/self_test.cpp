@@ -4,6 +4,7 @@
 
 #include "host/run/backend_choice.hpp"
 #include "host/run/job_runner.hpp"
+#include "host/run/kernel_preparation.hpp"
 #include "host/run/session.hpp"
 #include "host/system/files.hpp"
 

@@ -5,6 +5,7 @@
 #include "cabsim/error.hpp"
 #include "host/output/text_table.hpp"
 #include "host/run/backend_choice.hpp"
+#include "host/run/kernel_preparation.hpp"
 #include "host/run/session.hpp"
 #include "host/support/text.hpp"
 

@@ -3,6 +3,7 @@
 #include "host/output/results_file.hpp"
 #include "host/run/backend_choice.hpp"
 #include "host/run/job_runner.hpp"
+#include "host/run/kernel_preparation.hpp"
 #include "host/run/self_test.hpp"
 #include "host/run/speed_test.hpp"
 #include "tests/support/formulas.hpp"

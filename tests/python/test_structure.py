@@ -6,12 +6,8 @@ from support import ROOT
 
 # From the bottom up. docs/architecture.md says what each is for.
 HOST = """support system formula data solver study cell learners losses plan jit stats output report
-    run mpi reproduce"""
-LAYERS = [
-    "include",
-    "kernels",
-    *(f"host/{name}" for name in [*HOST.split(), "compare", "api", "cli", "python"]),
-]
+    run mpi api reproduce compare cli python"""
+LAYERS = ["include", "kernels", *(f"host/{name}" for name in HOST.split())]
 
 
 def height(path):

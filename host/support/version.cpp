@@ -1,0 +1,7 @@
+#include "cabsim/version.hpp"
+
+namespace cabsim {
+
+const char* version() { return CABSIM_VERSION; }
+
+}  // namespace cabsim
