@@ -3,12 +3,15 @@
 #include <fmt/format.h>
 
 #include "host/api/player.hpp"
+#include "host/legacy/release.hpp"
 #include "host/support/archive.hpp"
 #include "host/support/limits.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {
 namespace {
+
+using legacy::Release;
 
 constexpr Seal learner_seal{"CABSIMLN", 3, "saved learner",
                             "restore the bytes exactly as `save` gave them"};
@@ -31,7 +34,7 @@ class LearnerBatch::State {
         std::map<std::string, std::string> files = {})
       : settings(std::move(text)),
         release(begun_by),
-        spec(read_black_box(settings, release, std::move(files))),
+        spec(read_black_box(settings, legacy::corrections_of(release), std::move(files))),
         player(spec, checked_count(spec, count)),
         points(count * spec.dimension),
         next_points_(points.size()),

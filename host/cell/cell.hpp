@@ -10,7 +10,7 @@
 #include "host/formula/text.hpp"
 #include "host/solver/domain.hpp"
 #include "host/study/keys.hpp"
-#include "host/support/release.hpp"
+#include "host/support/corrections.hpp"
 #include "kernels/batch.hpp"
 
 namespace cabsim {
@@ -29,7 +29,7 @@ struct EnvironmentSpec {
   const LossEntry* entry = nullptr;
   const Plugin* plugin = nullptr;
   Precision precision = Precision::float64;
-  Release release = Release::today;
+  Corrections corrections;
   formula::Rewrites rewrites;
   int dimension = 0;
   double lipschitz = 1;

@@ -81,7 +81,7 @@ class RoleAssigner {
     const std::string cause = fmt::format(
         R"(column {0}, counted from 1, is named "{1}", and another is named "{0}")", number, name);
     const std::string fix = fmt::format(R"(give the name in quotes: "{}" or "{}")", number, name);
-    if (table_.is_in_memory && options_.release == Release::today)
+    if (table_.is_in_memory && options_.corrections.refuses_ambiguous_data)
       throw InputError(column.place, cause, fix);
     roles_.warnings.push_back(
         {"odd-column", -1,
@@ -119,8 +119,8 @@ class RoleAssigner {
       excluded.insert(index);
     }
     for (std::size_t i = 0; i < table_.columns.size(); ++i) {
-      const bool is_wanted =
-          roles_.kept.contains(i) || i == roles_.label || options_.release == Release::v1_0;
+      const bool is_wanted = roles_.kept.contains(i) || i == roles_.label ||
+                             !options_.corrections.finds_special_columns;
       if (excluded.contains(i)) {
         roles_.facts.push_back(table_.describe(i) + " left out");
       } else if (!is_wanted &&
@@ -157,7 +157,7 @@ class RoleAssigner {
 
   /// A loss without labels must not take them for a coordinate.
   [[nodiscard]] std::optional<std::size_t> label_to_ignore() {
-    if (options_.release == Release::v1_0) return std::nullopt;
+    if (!options_.corrections.finds_special_columns) return std::nullopt;
     const Columns named = named_as_labels(false);
     if (named.size() == 1) return named.front();
     if (!named.empty()) refuse_to_guess(named);

@@ -72,7 +72,7 @@ std::shared_ptr<const Dataset> dataset_of(const CellTable& table, const DataOpti
 
   const std::size_t own_width = rows.width - (options.intercept ? 1 : 0);
   if (options.normalize == "standardize" &&
-      standardize(rows, own_width, options.release == Release::v1_0, found.facts) > 0)
+      standardize(rows, own_width, !options.corrections.standardizes_stably, found.facts) > 0)
     data->fingerprint += " rounded";
   if (options.normalize == "unit-norm") scale_to_unit_norm(rows, own_width, found.facts);
   data->lipschitz = longest_row(rows);

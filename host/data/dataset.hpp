@@ -5,7 +5,7 @@
 
 #include "cabsim/results.hpp"
 #include "host/data/row.hpp"
-#include "host/support/release.hpp"
+#include "host/support/corrections.hpp"
 #include "kernels/batch.hpp"
 
 namespace cabsim {
@@ -38,7 +38,7 @@ struct DataOptions {
   bool intercept = false;
   std::size_t dimension = 0;  ///< to pad a LIBSVM file to
   std::optional<std::size_t> index_base;
-  Release release = Release::today;
+  Corrections corrections;
 
   [[nodiscard]] bool as_they_are() const { return form != RowForm::signed_by_class; }
 };

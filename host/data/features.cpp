@@ -72,7 +72,7 @@ class FeatureExtractor {
     const auto has_separator = [&](double cell) {
       return !thousands_separator_in(table_.word(cell).text).empty();
     };
-    if (options_.release == Release::today && std::ranges::all_of(words, has_separator)) {
+    if (options_.corrections.refuses_ambiguous_data && std::ranges::all_of(words, has_separator)) {
       std::size_t row = 0;
       while (table_.identity(table_.at(row, column)) != table_.identity(words.front())) ++row;
       refuse_cell(row, column, words.front());

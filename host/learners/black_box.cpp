@@ -20,7 +20,7 @@ const Key stated_lipschitz{{.least = 1e-12, .most = 1e100, .example = "lipschitz
 
 }  // namespace
 
-BlackBoxSpec read_black_box(const std::string& settings, Release release,
+BlackBoxSpec read_black_box(const std::string& settings, const Corrections& corrections,
                             std::map<std::string, std::string> files) {
   Node table = read_toml("settings = " + settings, "Learner", false).items.at(0);
   table.key.clear();
@@ -54,7 +54,7 @@ BlackBoxSpec read_black_box(const std::string& settings, Release release,
         .refuse("this learner needs subgradients, and `tell` takes only losses",
                 "use a bandit algorithm, such as \"convex\"");
   }
-  EnvironmentSpec environment{.release = release,
+  EnvironmentSpec environment{.corrections = corrections,
                               .dimension = static_cast<int>(spec.dimension),
                               .lipschitz = spec.lipschitz,
                               .is_linear = needs.linear_loss,

@@ -17,7 +17,7 @@ struct BlackBoxSpec {
 };
 
 /// `settings` is an inline TOML table. A file among `files` is not read again.
-BlackBoxSpec read_black_box(const std::string& settings, Release release,
+BlackBoxSpec read_black_box(const std::string& settings, const Corrections& corrections,
                             std::map<std::string, std::string> files = {});
 
 }  // namespace cabsim

@@ -26,8 +26,8 @@ void tune_from_delta(LearnerDraft& draft, double theorem, double cap) {
   math::Recipe& recipe = draft.recipe();
   recipe.centered = facts.text(keys::estimator) == "centered";
   // A raw loss may have any offset, which a mean that starts at 0 would take for a gradient.
-  recipe.starts_centered =
-      recipe.centered && environment.shows_raw_loss && environment.release == Release::today;
+  recipe.starts_centered = recipe.centered && environment.shows_raw_loss &&
+                           environment.corrections.centers_first_raw_loss;
   if (recipe.starts_centered) facts.set(keys::corrected_estimator, "yes");
   const StepRule step = read_step_rule(draft.keys.get(keys::step));
   facts.set(keys::step, step.text);

@@ -23,8 +23,9 @@ void read_tracked(LearnerDraft& draft, formula::LearnerText& text) {
 
 /// A name that has since moved into a shipped function is tracked in the text that had it.
 const CatalogueFile* catalogue_text_for(const LearnerDraft& draft) {
-  const CatalogueFile* file = as_released(draft.spec.entry->file, draft.environment.release);
-  const CatalogueFile* earlier = as_released(file, Release::v1_1);
+  const CatalogueFile* file =
+      as_released(draft.spec.entry->file, draft.environment.corrections.catalogue);
+  const CatalogueFile* earlier = as_released(file, "1.1");
   const auto sets = [&](const CatalogueFile* one, const std::string& name) {
     return draft.formulas.parse(*one->learner().find(keys::round.name))
         ->names_replaced.contains(name);
@@ -48,9 +49,9 @@ formula::LearnerSetting setting_of(const LearnerDraft& draft) {
       .reach = environment.reach,
       .sees_raw_loss = environment.shows_raw_loss,
       .observation_noise = environment.observation_noise,
-      .masks_expressions = environment.release == Release::today};
+      .masks_expressions = environment.corrections.plays_as_written};
   if (environment.entry == nullptr) {
-    setting.plays_in_order = environment.release == Release::today;
+    setting.plays_in_order = environment.corrections.plays_as_written;
     setting.why_no_gradient = "`tell` takes only losses, and no subgradients";
     setting.gradient_fix = "estimate the gradient from play(w)";
   } else if (!environment.has_subgradients) {

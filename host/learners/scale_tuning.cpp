@@ -17,7 +17,7 @@ void use_plugin_scale(LearnerDraft& draft, const Plugin& plugin) {
 /// Playing at the floor can cost v_min·L·T against the origin. The default keeps that to ε/1000.
 double read_floor(LearnerDraft& draft) {
   Facts& facts = draft.facts();
-  if (draft.keys.get(keys::v_min) == nullptr && draft.environment.release != Release::v1_0) {
+  if (draft.keys.get(keys::v_min) == nullptr && draft.environment.corrections.lowers_v_min) {
     const double least = draft.precision == Precision::float32 ? 1e-36 : 1e-140;
     const double harmless =
         facts.number(keys::initial_wealth) / (1000 * draft.environment.lipschitz * draft.rounds());

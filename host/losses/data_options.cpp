@@ -46,7 +46,7 @@ DataOptions read_data_options(LossDraft& draft, std::string& identity) {
   };
   DataOptions options{.labelled = loss.needs_labels == nullptr || loss.needs_labels(draft),
                       .form = loss.rows,
-                      .release = draft.spec.release};
+                      .corrections = draft.spec.corrections};
   identity += fmt::format("\n{} {}", options.labelled, static_cast<int>(options.form));
   options.normalize = choice(keys::normalize);
   options.drops_missing = choice(keys::missing) == "drop";

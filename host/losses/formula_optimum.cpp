@@ -100,7 +100,7 @@ Optimum least_of(MeanLoss& mean_loss, const Cell& cell, const formula::Bound& lo
     Eigen::VectorXd gradient(spec.dimension);
     mean_loss(Eigen::VectorXd::Zero(spec.dimension), gradient);
     if (gradient.allFinite())
-      return best_against(gradient, 1e-13 * spec.lipschitz, cell.learner.domain, Release::today);
+      return best_against(gradient, 1e-13 * spec.lipschitz, cell.learner.domain, {});
   }
   if (auto optimum = optimum_of_known_fit(cell, loss)) return *std::move(optimum);
   return minimize_convex({std::ref(mean_loss), std::bind_front(&MeanLoss::size_at, &mean_loss)},

@@ -162,7 +162,7 @@ void describe_plugin(LossDraft& draft) {
 OptimumRules optimum_rules(const Cell& cell) {
   const EnvironmentSpec& spec = cell.environment;
   const bool is_uneven = spec.sequential && cell.horizon % spec.data->row_count() != 0;
-  return {is_uneven && spec.release != Release::v1_0 ? cell.horizon : 0, spec.release};
+  return {is_uneven && spec.corrections.weighs_rows_as_played ? cell.horizon : 0, spec.corrections};
 }
 
 const std::vector<LossEntry>& loss_registry() {

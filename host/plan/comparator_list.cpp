@@ -24,7 +24,9 @@ std::string digest_of_optimum(const Cell& cell) {
   hasher.add_field(fmt::format("{} {} {} {} {} {} {}", environment.loss,
                                environment.data->fingerprint, cell.facts.text(keys::normalize),
                                static_cast<int>(domain.shape), domain.radius,
-                               rules.rounds_in_sequence, static_cast<int>(rules.release)));
+                               rules.rounds_in_sequence,
+                               int{rules.corrections.takes_least_norm} +
+                                   int{rules.corrections.tells_no_optimum_from_a_far_one}));
   hasher.add_numbers(domain.semi_axes);
   if (!is_written(cell)) return hasher.digest();
   // Whatever the text reads, be it T or a parameter, is in its instructions or its constants.

@@ -38,7 +38,7 @@ class Planner {
     refuse_if_too_large(comparators.most_per_cell());
     EnvironmentReader environments(plan_.study, root_,
                                    {.precision = plan_.precision,
-                                    .release = options_.release,
+                                    .corrections = options_.corrections,
                                     .rewrites = formula::Rewrites::all(plan_.rewrites)},
                                    constants_, formulas_, plan_.notes);
     for (const Node& table : learners()) add_cells(table, environments);

@@ -27,7 +27,7 @@ struct Plan {
 };
 
 struct PlanOptions {
-  Release release = Release::today;
+  Corrections corrections;
   Optima known_optima;
   StoredOptima stored_optima;
 };

@@ -4,7 +4,7 @@
 #include <list>
 #include <map>
 
-#include "kernels/contract.hpp"
+#include "host/legacy/release.hpp"
 
 namespace cabsim {
 namespace {
@@ -112,25 +112,15 @@ class JobRunner {
     }
   }
 
-  /// Before version 4 a checkpoint lacks a formula's other numbers, which start at 0.
-  void add_later_slots(std::size_t cell, std::size_t block) {
-    const std::size_t seeds = seeds_in_block(spec_.seeds.size(), block);
-    const std::int32_t learner = programs_of_[cell].front();
-    const auto later =
-        static_cast<std::size_t>(spec_.programs[static_cast<std::size_t>(learner)].state().others);
-    std::size_t slots = 0;
-    for (const std::int32_t program : programs_of_[cell]) slots += slots_of(program);
-    std::vector<double>& numbers = unit(cell, block).numbers;
-    if (numbers.size() == (slots - later) * seeds)
-      numbers.insert(
-          numbers.begin() + static_cast<std::ptrdiff_t>((slots_of(learner) - later) * seeds),
-          later * seeds, 0);
-    CABSIM_EXPECT(numbers.size() == slots * seeds);
-  }
-
   void restore() {
     for (std::size_t cell = 0; cell < job_.cells.size(); ++cell) {
-      for (std::size_t block = 0; block < job_.blocks.size(); ++block) add_later_slots(cell, block);
+      std::size_t slots = 0;
+      for (const std::int32_t program : programs_of_[cell]) slots += slots_of(program);
+      for (std::size_t block = 0; block < job_.blocks.size(); ++block) {
+        legacy::add_later_slots(
+            unit(cell, block).numbers, seeds_in_block(spec_.seeds.size(), block), slots,
+            bench_.plan.cells[job_.cells[cell]].learner.program.state(), spec_.dimension);
+      }
       std::size_t first_slot = 0;
       for (const std::int32_t program : programs_of_[cell]) {
         std::vector<double> state(slots_of(program) * spec_.seeds.size());

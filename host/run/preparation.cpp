@@ -1,8 +1,7 @@
 #include "host/run/preparation.hpp"
 
-#include <fmt/format.h>
-
 #include "cabsim/error.hpp"
+#include "host/legacy/release.hpp"
 #include "host/output/folder.hpp"
 #include "host/run/checkpoint.hpp"
 #include "host/support/long_work.hpp"
@@ -11,42 +10,20 @@
 namespace cabsim {
 namespace {
 
-Warning warning_of_release(Release release) {
-  const bool is_first = release == Release::v1_0;
-  return {is_first ? "version-1" : "version-1.1", -1,
-          fmt::format("this run goes on as cabsim {} began it, without later corrections to {}. "
-                      "Start afresh with --force, and no --resume or --like, to have them.",
-                      is_first ? "1.0" : "1.1",
-                      is_first ? "v_min, to the reading of its data or to its optimum"
-                               : "its learners or to its optimum")};
-}
-
-/// The plan under the rules of the earlier release that gives this fingerprint, if one does.
-std::optional<Plan> earlier_plan(const Study& study, const BegunWork& begun, const Optima& known) {
-  for (const Release release : {Release::v1_1, Release::v1_0}) {
-    try {
-      Plan plan = make_plan(
-          study, {.release = release, .known_optima = known, .stored_optima = begun.optima});
-      if (plan.fingerprint != begun.fingerprint) continue;
-      plan.warnings.push_back(warning_of_release(release));
-      return plan;
-    } catch (const InputError&) {
-      continue;  // that release would have refused the study
-    }
-  }
-  return std::nullopt;
-}
-
 Plan plan_to_go_on(const Study& study, const BegunWork& begun, const Optima& known) {
+  const auto as_begun = [&] {
+    return legacy::plan_as_begun(study, begun.fingerprint,
+                                 {.known_optima = known, .stored_optima = begun.optima});
+  };
   std::optional<Plan> plan;
   try {
     plan = make_plan(study, {.known_optima = known});
   } catch (const InputError&) {
-    plan = earlier_plan(study, begun, known);
+    plan = as_begun();
     if (!plan) throw;
   }
   if (plan->fingerprint == begun.fingerprint) return *std::move(plan);
-  return earlier_plan(study, begun, known).value_or(*std::move(plan));
+  return as_begun().value_or(*std::move(plan));
 }
 
 Plan plan_like(const Study& study, const std::filesystem::path& folder) {

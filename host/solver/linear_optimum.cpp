@@ -6,14 +6,14 @@
 namespace cabsim {
 
 Optimum best_against(const Eigen::VectorXd& gradient, double rounding, const Domain& domain,
-                     Release release) {
+                     const Corrections& corrections) {
   // Rounding would choose the direction, as on standardized rows.
-  if (release != Release::v1_0 && gradient.norm() < rounding) {
+  if (corrections.tells_no_optimum_from_a_far_one && gradient.norm() < rounding) {
     return {.point = std::vector<double>(gradient.size()),
             .is_corrected = gradient.norm() > 0,
             .has_ties = true};
   }
-  const bool breaks_ties = release == Release::today;
+  const bool breaks_ties = corrections.takes_least_norm;
   const Eigen::ArrayXd sizes = gradient.cwiseAbs();
   Optimum optimum;
   Eigen::VectorXd point = -gradient;
@@ -47,7 +47,7 @@ Optimum best_against(const Eigen::VectorXd& gradient, double rounding, const Dom
 Optimum solve_linear(const Dataset& data, const Domain& domain, const OptimumRules& rules) {
   const Examples examples(data, rules.rounds_in_sequence, Examples::Features::all);
   return best_against(examples.sum(examples.shares()) * data.lipschitz, 1e-13 * data.lipschitz,
-                      domain, rules.release);
+                      domain, rules.corrections);
 }
 
 }  // namespace cabsim

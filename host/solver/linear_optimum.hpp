@@ -8,7 +8,7 @@ namespace cabsim {
 
 /// The point of the domain that is furthest against a gradient, whose error is up to `rounding`.
 Optimum best_against(const Eigen::VectorXd& gradient, double rounding, const Domain& domain,
-                     Release release);
+                     const Corrections& corrections);
 
 /// The same for the mean of signed rows.
 Optimum solve_linear(const Dataset& data, const Domain& domain, const OptimumRules& rules = {});

@@ -103,11 +103,11 @@ Optimum solve_unconstrained(const Examples& examples, double lipschitz, Fit fit)
 }
 
 Optimum solve_classes(const Dataset& data, const Examples& examples, Fit fit, const Domain& domain,
-                      Release release) {
+                      const Corrections& corrections) {
   if (domain.bounded())
     return solve_within(examples, data.lipschitz, fit, examples.section_of(domain));
   Optimum optimum = solve_unconstrained(examples, data.lipschitz, fit);
-  if (!optimum.is_corrected || release != Release::v1_0) return optimum;
+  if (!optimum.is_corrected || corrections.tells_no_optimum_from_a_far_one) return optimum;
   optimum = solve_within(examples, data.lipschitz, fit, {.radius = 100 / data.lipschitz});
   optimum.substitute =
       "The data is separable, wholly or in part, so a best point of norm at most 100/L is used";
@@ -116,7 +116,7 @@ Optimum solve_classes(const Dataset& data, const Examples& examples, Fit fit, co
 
 /// Works in units of the largest label.
 Optimum solve_regression(const Dataset& data, const Examples& examples, Fit fit,
-                         const Domain& domain, Release release) {
+                         const Domain& domain, const Corrections& corrections) {
   Eigen::VectorXd labels = examples.labels_of(data);
   const double unit = labels.cwiseAbs().maxCoeff();
   if (unit == 0) return optimum_at(examples, Eigen::VectorXd::Zero(examples.features()), 0, 0);
@@ -128,7 +128,7 @@ Optimum solve_regression(const Dataset& data, const Examples& examples, Fit fit,
     const Eigen::VectorXd scale =
         Eigen::VectorXd::Constant(examples.features(), 1 / data.lipschitz);
     std::optional<double> at_origin;
-    if (fit == Fit::squared && release == Release::today)
+    if (fit == Fit::squared && corrections.takes_least_norm)
       at_origin = labels.cwiseAbs2().dot(examples.shares()) / 2;
     optimum = follow_path({examples, scale, fit, in_units, labels}, 1 / unit, at_origin);
   } else {
@@ -148,10 +148,10 @@ Optimum solve_regression(const Dataset& data, const Examples& examples, Fit fit,
 }
 
 Optimum some_optimum(const Dataset& data, const Examples& examples, Fit fit, const Domain& domain,
-                     Release release) {
+                     const Corrections& corrections) {
   return fit == Fit::squared || fit == Fit::absolute
-             ? solve_regression(data, examples, fit, domain, release)
-             : solve_classes(data, examples, fit, domain, release);
+             ? solve_regression(data, examples, fit, domain, corrections)
+             : solve_classes(data, examples, fit, domain, corrections);
 }
 
 /// Without a domain any features will do that span the same margins, so take uncorrelated ones.
@@ -163,7 +163,7 @@ Optimum solve_whitened(const Dataset& data, const Examples& examples, Fit fit,
   Dataset white{static_cast<int>(space.rank), data.lipschitz,
                 std::make_unique<Numbers>(std::vector(rows.data(), rows.data() + rows.size()))};
   if (data.labels) white.labels = std::make_unique<Numbers>(data.labels->as<double>());
-  Optimum optimum = some_optimum(white, {white, rounds}, fit, {}, Release::today);
+  Optimum optimum = some_optimum(white, {white, rounds}, fit, {}, {});
   optimum.point =
       examples.with_all_features(basis * Eigen::VectorXd::Map(optimum.point.data(), space.rank));
   optimum.is_revised = true;
@@ -176,8 +176,8 @@ Optimum solve_optimum(const Dataset& data, Fit fit, const Domain& domain,
                       const OptimumRules& rules) {
   const Examples examples(data, rules.rounds_in_sequence);
   const Domain section = examples.section_of(domain);
-  Optimum optimum = some_optimum(data, examples, fit, domain, rules.release);
-  if (rules.release != Release::today ||
+  Optimum optimum = some_optimum(data, examples, fit, domain, rules.corrections);
+  if (!rules.corrections.takes_least_norm ||
       touches_round_boundary(section, examples.own_features(optimum.point)))
     return optimum;
   std::optional<RowSpace> space;

@@ -4,7 +4,7 @@
 
 #include "host/data/dataset.hpp"
 #include "host/solver/domain.hpp"
-#include "host/support/release.hpp"
+#include "host/support/corrections.hpp"
 
 namespace cabsim {
 
@@ -37,7 +37,7 @@ using Optima = std::map<std::string, Optimum>;
 
 struct OptimumRules {
   std::uint64_t rounds_in_sequence = 0;  ///< 0: all rows count alike
-  Release release = Release::today;
+  Corrections corrections;
 };
 
 /// The fixed point of the domain with the least mean loss over the rows, and of several the one of

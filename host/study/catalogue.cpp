@@ -1,6 +1,7 @@
 #include "host/study/catalogue.hpp"
 
 #include <filesystem>
+#include <map>
 
 #include "host/study/keys.hpp"
 #include "host/study/toml_reader.hpp"
@@ -32,9 +33,11 @@ const std::vector<CatalogueFile>& catalogue() {
   return all;
 }
 
-const CatalogueFile* as_released(const CatalogueFile* file, Release release) {
-  if (file == nullptr || release == Release::today) return file;
-  static const std::vector<CatalogueFile> replaced = files_in("1.1");
+const CatalogueFile* as_released(const CatalogueFile* file, std::string_view release) {
+  if (file == nullptr || release.empty()) return file;
+  static const std::map<std::string_view, std::vector<CatalogueFile>> folders{
+      {"1.1", files_in("1.1")}};
+  const std::vector<CatalogueFile>& replaced = folders.at(release);
   const auto earlier = std::ranges::find(replaced, file->name, &CatalogueFile::name);
   return earlier == replaced.end() ? file : &*earlier;
 }

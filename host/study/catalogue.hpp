@@ -2,7 +2,6 @@
 #pragma once
 
 #include "host/study/node.hpp"
-#include "host/support/release.hpp"
 
 namespace cabsim {
 
@@ -18,8 +17,8 @@ struct CatalogueFile {
 
 const std::vector<CatalogueFile>& catalogue();
 
-/// The learner with the text that it had then. A text that changes moves to that release's folder.
-const CatalogueFile* as_released(const CatalogueFile* file, Release release);
+/// The learner with its text in that folder of host/legacy, if it has one there.
+const CatalogueFile* as_released(const CatalogueFile* file, std::string_view release);
 
 /// The names of the parameters that a learner's table has from the catalogue.
 std::vector<std::string> catalogue_parameters_of(const Node& learner);

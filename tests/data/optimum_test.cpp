@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "host/legacy/release.hpp"
 #include "host/solver/linear_optimum.hpp"
 #include "tests/support/formulas.hpp"
 #include "tests/support/helpers.hpp"
@@ -79,7 +80,9 @@ TEST(Optima, OfSeparableDataAreReplacedAndSaidSo) {
     const Optimum optimum = solve_optimum(*data, LossKind::logistic, {});
     EXPECT_THAT(optimum.substitute, HasSubstr("no finite optimum"));
     EXPECT_LT(optimum.gap, 1e-6);
-    const Optimum capped = solve_optimum(*data, LossKind::logistic, {}, {.release = Release::v1_0});
+    const Optimum capped =
+        solve_optimum(*data, LossKind::logistic, {},
+                      {.corrections = legacy::corrections_of(legacy::Release::v1_0)});
     EXPECT_LE(Domain{}.gauge(capped.point), 100 / data->lipschitz);
     EXPECT_LT(capped.gap, 1e-7);
   }
