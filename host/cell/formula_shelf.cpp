@@ -36,9 +36,7 @@ std::shared_ptr<const formula::Bound> FormulaShelf::keep(formula::Bound bound) {
   auto& twin = twins_[bound.code];
   if (!twin) twin = codes_.try_emplace(digest_of(*bound.code), bound.code).first->second;
   bound.code = twin;
-  Hasher hasher;
-  hasher.add_numbers(bound.constants);
-  auto& kept = bounds_[{bound.code.get(), hasher.digest()}];
+  auto& kept = bounds_[{bound.code.get(), bound.digest}];
   if (!kept) kept = std::make_shared<const formula::Bound>(std::move(bound));
   return kept;
 }

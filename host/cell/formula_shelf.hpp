@@ -19,7 +19,7 @@ class FormulaShelf {
   explicit FormulaShelf(std::filesystem::path directory = {}) : directory_(std::move(directory)) {}
 
   std::shared_ptr<const formula::Script> parse(const Node& text);
-  [[nodiscard]] formula::Cache* cache() const { return cache_.get(); }
+  [[nodiscard]] const std::shared_ptr<formula::Cache>& cache() const { return cache_; }
   std::shared_ptr<const formula::Bound> keep(formula::Bound bound);
 
   /// The `parameters` of `table` that these scripts need, which are then counted as used.
@@ -39,6 +39,9 @@ class FormulaShelf {
 
   /// What a regression loss has found on them, by its text and its reach.
   std::map<std::tuple<const Dataset*, const Node*, double>, std::array<double, 2>> slopes_on_rows;
+
+  /// The slope of `quadratic` at 0, for a target of norm 1, by its direction and its condition.
+  std::map<std::pair<const std::vector<double>*, double>, double> slopes_along;
 
  private:
   formula::Parameter read_parameter(std::string name, const Node& value);

@@ -4,10 +4,13 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <bit>
+#include <utility>
 
 #include "host/formula/graph/lowering.hpp"
 #include "host/formula/passes/blame.hpp"
 #include "host/formula/passes/passes.hpp"
+#include "host/support/hash.hpp"
 
 namespace cabsim::formula {
 
@@ -21,11 +24,13 @@ struct Template {
   Calculation at_origin;
 };
 
+using SharedTemplate = std::shared_ptr<const Template>;
+
 namespace {
 
-Template template_for(const Request& request) {
+SharedTemplate template_for(const Request& request, std::span<const double> inputs) {
   const Build& build = request.build;
-  Assumptions assumptions(request.inputs);
+  Assumptions assumptions(inputs);
   Translation translation = request.translate(assumptions);
   Form form = std::move(translation.form);
   if (build.is_float32) form = widen_whole_numbers(form, assumptions);
@@ -34,17 +39,20 @@ Template template_for(const Request& request) {
   if (request.probe_slot) form = add_probes(form, *request.probe_slot, translation.findings.faults);
   Lowered lowered = lower(form);
   lowered.code.probes = request.probe_slot == loss_fault;
-  return {std::move(assumptions),
-          std::make_shared<const Code>(std::move(lowered.code)),
-          std::make_shared<const Findings>(std::move(translation.findings)),
-          Calculation(lowered.constants),
-          std::move(translation.parameters),
-          std::move(translation.at_origin)};
+  return std::make_shared<const Template>(
+      Template{std::move(assumptions), std::make_shared<const Code>(std::move(lowered.code)),
+               std::make_shared<const Findings>(std::move(translation.findings)),
+               Calculation(lowered.constants), std::move(translation.parameters),
+               std::move(translation.at_origin)});
 }
 
-Compiled bound_to_cell(const Template& found, const Request& request) {
+bool has_large_constants(const Code& code) { return code.sizes[constant_area] > 1024; }
+
+Compiled bound_to_cell(const SharedTemplate& shared, const Request& request,
+                       std::span<const double> inputs) {
+  const Template& found = *shared;
   Compiled compiled{{found.code}, found.findings};
-  const std::vector<double> values = found.parameters(request.inputs);
+  const std::vector<double> values = found.parameters(inputs);
   for (std::size_t k = 0; k < values.size() / 2; ++k) {
     compiled.parameter_values.push_back(values[2 * k]);
     const Parameter& one = request.parameters.at(k);
@@ -55,8 +63,18 @@ Compiled bound_to_cell(const Template& found, const Request& request) {
                     request.build.horizon),
         "look for a division by 0, or a root or logarithm of a negative number");
   }
-  compiled.bound.constants = found.constants(request.inputs);
-  for (const double at_origin : found.at_origin(request.inputs)) compiled.at_origin = at_origin;
+  std::vector<double> constants = found.constants(inputs);
+  Hasher hasher;
+  hasher.add_numbers(constants);
+  compiled.bound.digest = hasher.digest();
+  if (has_large_constants(*found.code)) {
+    compiled.bound.constants = [shared, own = request.inputs] {
+      return shared->constants(own.end_to_end());
+    };
+  } else {
+    compiled.bound.constants = [held = std::move(constants)] { return held; };
+  }
+  for (const double at_origin : found.at_origin(inputs)) compiled.at_origin = at_origin;
   return compiled;
 }
 
@@ -77,7 +95,9 @@ std::string key_of(const Request& request) {
 
 class Cache {
  public:
-  std::map<std::string, std::vector<Template>> templates;
+  std::map<std::string, std::vector<SharedTemplate>> templates;
+  /// Only those whose constants are large, and so are slow to work out.
+  std::map<std::pair<std::string, Inputs>, Compiled> cells;
 };
 
 std::shared_ptr<Cache> make_cache() { return std::make_shared<Cache>(); }
@@ -89,23 +109,48 @@ Form simplify(Form form, const Rewrites& rewrites) {
   return form;
 }
 
+std::vector<double> Inputs::end_to_end() const {
+  std::vector<double> all;
+  auto next = numbers_.begin();
+  for (const auto& [before, array] : arrays_) {
+    const auto place = numbers_.begin() + static_cast<std::ptrdiff_t>(before);
+    all.insert(all.end(), std::exchange(next, place), place);
+    all.insert(all.end(), array->begin(), array->end());
+  }
+  all.insert(all.end(), next, numbers_.end());
+  return all;
+}
+
+/// By bits, since a number may be NaN.
+bool Inputs::operator<(const Inputs& other) const {
+  if (arrays_ != other.arrays_) return arrays_ < other.arrays_;
+  const auto bits = [](double x) { return std::bit_cast<std::uint64_t>(x); };
+  return std::ranges::lexicographical_compare(numbers_, other.numbers_, {}, bits, bits);
+}
+
 Compiled compile(Request request, Cache* cache) {
   // Where each cell has a shape of its own, the older ones are not worth trying.
   constexpr std::size_t most_tried = 32;
   for (const Parameter& one : request.parameters) {
-    if (one.array)
-      request.inputs.insert(request.inputs.end(), one.array->numbers.begin(),
-                            one.array->numbers.end());
-    if (!one.array) request.inputs.push_back(one.number);
+    if (one.array) request.inputs.add({one.array, &one.array->numbers});
+    if (!one.array) request.inputs.add(one.number);
   }
-  if (cache == nullptr) return bound_to_cell(template_for(request), request);
-  std::vector<Template>& known = cache->templates[key_of(request)];
-  const auto found = std::ranges::find_if(
-      known, [&](const Template& one) { return one.assumptions.hold_for(request.inputs); });
-  if (found != known.end()) return bound_to_cell(*found, request);
-  known.insert(known.begin(), template_for(request));
-  if (known.size() > most_tried) known.pop_back();
-  return bound_to_cell(known.front(), request);
+  Cache own;
+  if (cache == nullptr) cache = &own;
+  const std::pair cell(key_of(request), request.inputs);
+  if (const auto known = cache->cells.find(cell); known != cache->cells.end()) return known->second;
+
+  const std::vector<double> inputs = request.inputs.end_to_end();
+  std::vector<SharedTemplate>& known = cache->templates[cell.first];
+  auto found = std::ranges::find_if(
+      known, [&](const auto& one) { return one->assumptions.hold_for(inputs); });
+  if (found == known.end()) {
+    if (known.size() == most_tried) known.pop_back();
+    found = known.insert(known.begin(), template_for(request, inputs));
+  }
+  Compiled compiled = bound_to_cell(*found, request, inputs);
+  if (has_large_constants(*compiled.bound.code)) cache->cells.emplace(cell, compiled);
+  return compiled;
 }
 
 }  // namespace cabsim::formula

@@ -15,13 +15,31 @@ struct Translation {
   Calculation at_origin;
 };
 
+/// A cell's numbers. Its arrays are shared with other cells.
+class Inputs {
+ public:
+  Inputs(std::initializer_list<double> numbers) : numbers_(numbers) {}
+
+  void add(double number) { numbers_.push_back(number); }
+  void add(std::shared_ptr<const std::vector<double>> array) {
+    arrays_.emplace_back(numbers_.size(), std::move(array));
+  }
+  [[nodiscard]] std::vector<double> end_to_end() const;
+
+  bool operator<(const Inputs& other) const;
+
+ private:
+  std::vector<double> numbers_;
+  /// Each with how many of the numbers come before it.
+  std::vector<std::pair<std::size_t, std::shared_ptr<const std::vector<double>>>> arrays_;
+};
+
 struct Request {
   Build build;
   /// Every text, and every choice but those of `build` that the translation reads.
   std::string key;
   const std::vector<Parameter>& parameters;
-  /// T, and the other given numbers. The parameters' follow them.
-  std::vector<double> inputs;
+  Inputs inputs;  ///< T, and the other given numbers. The parameters' follow them.
   std::function<Translation(Assumptions&)> translate;
   std::optional<int> probe_slot;
 };

@@ -16,7 +16,7 @@ namespace {
 /// The cell's first inputs. The last is no name that a text may use.
 constexpr std::array learner_inputs{"T", "L", "beta", "mu", "c", "bounded", "radius", "#noise"};
 
-std::vector<double> inputs_of(const LearnerSetting& setting) {
+Inputs inputs_of(const LearnerSetting& setting) {
   constexpr double unconstrained_radius = 1e12;
   const bool bounded = std::isfinite(setting.radius);
   return {setting.build.horizon,
@@ -259,8 +259,9 @@ Compiled compile_learner(const LearnerText& text, const LearnerSetting& setting,
   return compile_with(text, setting, cache, std::nullopt);
 }
 
-Compiled compile_probing_learner(const LearnerText& text, const LearnerSetting& setting) {
-  return compile_with(text, setting, nullptr, fault_slot);
+Compiled compile_probing_learner(const LearnerText& text, const LearnerSetting& setting,
+                                 Cache* cache) {
+  return compile_with(text, setting, cache, fault_slot);
 }
 
 std::string shipped_functions_text() { return shipped_functions().source.text; }

@@ -36,7 +36,8 @@ std::string obstacle_to_learner_parameter(const std::string& name);
 Compiled compile_learner(const LearnerText& text, const LearnerSetting& setting,
                          Cache* cache = nullptr);
 /// It plays the same rounds, and also leaves the first fault in `fault_slot`.
-Compiled compile_probing_learner(const LearnerText& text, const LearnerSetting& setting);
+Compiled compile_probing_learner(const LearnerText& text, const LearnerSetting& setting,
+                                 Cache* cache);
 
 /// The functions that ship with cabsim and are written in its language, as they are written.
 std::string shipped_functions_text();

@@ -8,21 +8,21 @@
 namespace cabsim::formula {
 namespace {
 
-std::string register_text(const Bound& formula, const Register& one) {
+std::string register_text(const std::vector<double>& constants, const Register& one) {
   constexpr std::array<const char*, area_count> areas{"kept", "fixed", "timed", "work"};
   if (one.area == constant_area && one.size == 1)
-    return fmt::format("{:.9g}", formula.constants.at(static_cast<std::size_t>(one.offset)));
+    return fmt::format("{:.9g}", constants.at(static_cast<std::size_t>(one.offset)));
   if (one.area == timed_area && one.offset == 0) return "t";
   return fmt::format("{}{}{}", one.is_wide ? "wide" : areas.at(one.area), one.offset,
                      one.size > 1 ? fmt::format("[{}]", one.size) : "");
 }
 
-std::string line_of(const Bound& formula, const Instruction& one) {
+std::string line_of(const std::vector<double>& constants, const Instruction& one) {
   const Traits& traits = traits_of(one.op);
   std::vector<std::string> operands;
   operands.reserve(one.in.size() + 1);
-  for (const Register& in : one.in) operands.push_back(register_text(formula, in));
-  const std::string out = register_text(formula, one.out);
+  for (const Register& in : one.in) operands.push_back(register_text(constants, in));
+  const std::string out = register_text(constants, one.out);
   if (one.op == op_of<op::Turn>) return fmt::format("for {} in range({}):", out, one.sizes.first);
   if (one.op == op_of<op::Repeat>)
     return operands.empty() ? "" : "if not " + operands[0] + ": break";
@@ -36,7 +36,7 @@ std::string line_of(const Bound& formula, const Instruction& one) {
     operands.push_back(fmt::format("number = {}", n.first));
   }
   return fmt::format("{}{} = {}({})", out,
-                     traits.has_second_result ? ", " + register_text(formula, one.extra) : "",
+                     traits.has_second_result ? ", " + register_text(constants, one.extra) : "",
                      traits.title, fmt::join(operands, ", "));
 }
 
@@ -45,13 +45,14 @@ std::string line_of(const Bound& formula, const Instruction& one) {
 std::string listing_of(const Bound& formula) {
   constexpr std::array<const char*, section_count> headings{
       "once a round, for all seeds", "start", "round", "value", "subgradient", "value at 0"};
+  const std::vector<double> constants = formula.constants();
   std::string text;
   for (std::size_t section = 0; section < headings.size(); ++section) {
     const std::vector<Instruction>& code = formula.code->sections.at(section);
     if (!code.empty()) text += fmt::format("{}:\n", headings.at(section));
     std::size_t depth = 1;
     for (const Instruction& one : code) {
-      if (const std::string line = line_of(formula, one); !line.empty())
+      if (const std::string line = line_of(constants, one); !line.empty())
         text += std::string(2 * depth, ' ') + line + "\n";
       if (one.op == op_of<op::Turn>) ++depth;
       if (one.op == op_of<op::Repeat>) --depth;

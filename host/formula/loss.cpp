@@ -11,9 +11,10 @@
 namespace cabsim::formula {
 namespace {
 
-/// The cell's first inputs are T and 1/L, and then p if it is fixed.
+/// The cell's first inputs are T, 1/L and the target's norm, and then its direction if it is fixed.
 constexpr int per_lipschitz_input = 1;
-constexpr int target_input = 2;
+constexpr int target_norm_input = 2;
+constexpr int direction_input = 3;
 
 Form form_of_loss(int dimension) { return {dimension, {loss_direction, 2}}; }
 
@@ -22,7 +23,7 @@ class LossTranslator final : public Translator {
   LossTranslator(Form& form, Assumptions& assumptions, const LossText& text,
                  const LossSetting& setting)
       : Translator(*form.graph, assumptions, form.dimension, text.parameters,
-                   target_input + static_cast<int>(setting.fixed_target.size())) {
+                   direction_input + (setting.fixed_direction ? form.dimension : 0)) {
     const int d = form.dimension;
     given["w"] = {{graph.kept(loss_scale) * graph.kept(loss_direction, d), {d}}};
     if (setting.has_data) {
@@ -31,8 +32,9 @@ class LossTranslator final : public Translator {
       given["p"] = {{}, "with `data` there is no target p", "use the row x and its label y"};
       return;
     }
-    given["p"] = {{setting.fixed_target.empty() ? graph.make(op_of<op::Target>, {}, {.inner = d})
-                                                : graph.given(target_input, d),
+    given["p"] = {{!setting.fixed_direction
+                       ? graph.make(op_of<op::Target>, {}, {.inner = d})
+                       : graph.given(target_norm_input) * graph.given(direction_input, d),
                    {d}}};
     given["x"] = given["y"] = {{},
                                "x and y are a row and its label, and there is no data file",
@@ -84,11 +86,10 @@ void differentiate(Translation& translation, const Site& site, bool is_float32) 
 Request request_for(const Script& script, const LossText& text, const LossSetting& setting) {
   Request request{setting.build,
                   fmt::format("loss {} {} {}", fmt::ptr(&script), setting.has_data,
-                              setting.fixed_target.size()),
+                              bool{setting.fixed_direction}),
                   text.parameters,
-                  {setting.build.horizon, 1 / setting.lipschitz}};
-  request.inputs.insert(request.inputs.end(), setting.fixed_target.begin(),
-                        setting.fixed_target.end());
+                  {setting.build.horizon, 1 / setting.lipschitz, setting.target_norm}};
+  if (setting.fixed_direction) request.inputs.add(setting.fixed_direction);
   return request;
 }
 

@@ -14,7 +14,9 @@ struct LossText {
 struct LossSetting {
   Build build;
   bool has_data;
-  std::vector<double> fixed_target;  ///< p, if it is the same in every round and seed
+  /// p is `target_norm` times this, if it is the same in every round and seed. Else this is null.
+  std::shared_ptr<const std::vector<double>> fixed_direction;
+  double target_norm = 0;
   double lipschitz = 1;
 };
 

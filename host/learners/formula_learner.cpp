@@ -93,7 +93,8 @@ void tune_formula(LearnerDraft& draft) {
                                                    formula::obstacle_to_learner_parameter,
                                                    file != nullptr ? &file->defaults() : nullptr);
   const formula::LearnerSetting setting = setting_of(draft);
-  formula::Compiled compiled = formula::compile_learner(text, setting, draft.formulas.cache());
+  formula::Compiled compiled =
+      formula::compile_learner(text, setting, draft.formulas.cache().get());
 
   LearnerSpec& spec = draft.spec;
   spec.program.recipe.method = math::Method::formula;
@@ -101,7 +102,9 @@ void tune_formula(LearnerDraft& draft) {
   spec.program.learner = draft.formulas.keep(std::move(compiled.bound));
   spec.parameters = named_values(text.parameters, compiled.parameter_values);
   spec.findings = compiled.findings;
-  spec.probe = [text, setting] { return formula::compile_probing_learner(text, setting); };
+  spec.probe = [text, setting, cache = draft.formulas.cache()] {
+    return formula::compile_probing_learner(text, setting, cache.get());
+  };
   spec.feedback = compiled.findings->takes_gradients  ? FeedbackKind::gradients
                   : compiled.findings->most_plays > 1 ? FeedbackKind::several_points
                                                       : FeedbackKind::one_point;

@@ -17,7 +17,8 @@ formula::LossSetting loss_setting_of(const EnvironmentSpec& spec, std::uint64_t 
   return {{spec.dimension, static_cast<double>(horizon), spec.precision == Precision::float32,
            spec.rewrites},
           spec.data != nullptr,
-          is_fixed ? scaled_by(*spec.direction, spec.target_norm) : std::vector<double>{},
+          is_fixed ? spec.direction : nullptr,
+          is_fixed ? spec.target_norm : 0,
           spec.lipschitz};
 }
 
@@ -28,7 +29,7 @@ double stated_bound(LossDraft& draft, const Key& key, const formula::LossText& t
   if (node == nullptr) return key.fallback;
   if (node->kind != Node::Kind::text) return node->as_number(key);
   const auto statement = draft.formulas.keep(formula::compile_statement(
-      *draft.formulas.parse(*node), text, setting, draft.formulas.cache()));
+      *draft.formulas.parse(*node), text, setting, draft.formulas.cache().get()));
   const Dataset* data = draft.spec.data.get();
   const bool is_lower_bound = &key == &keys::strong_convexity;
   const auto [entry, is_new] =
@@ -88,7 +89,7 @@ std::vector<double> bind_formula(LossDraft& draft, const formula::LossText& text
   EnvironmentSpec& spec = draft.spec;
   const std::uint64_t horizon = draft.horizon;
   formula::Compiled compiled =
-      formula::compile_loss(text, loss_setting_of(spec, horizon), draft.formulas.cache());
+      formula::compile_loss(text, loss_setting_of(spec, horizon), draft.formulas.cache().get());
   spec.at_origin = compiled.at_origin;
   if (spec.at_origin) *spec.at_origin *= spec.lipschitz;
   spec.is_linear = compiled.findings->is_affine;

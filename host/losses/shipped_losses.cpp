@@ -69,10 +69,15 @@ void describe_quadratic(LossDraft& draft) {
   spec.lipschitz = k * (read_reach(draft) + spec.target_norm * (1 + spec.noise));
   spec.smoothness = k;
   spec.strong_convexity = k / condition;
-  std::vector<double> gradient = *spec.direction;
-  for (std::size_t i = 1; i < gradient.size(); ++i)
-    gradient[i] *= std::pow(condition, static_cast<double>(i) / (1 - spec.dimension));
-  spec.slope_at_origin = k * spec.target_norm * Domain{}.gauge(gradient);
+  const auto [slope, is_new] =
+      draft.formulas.slopes_along.try_emplace({spec.direction.get(), condition});
+  if (is_new) {
+    std::vector<double> gradient = *spec.direction;
+    for (std::size_t i = 1; i < gradient.size(); ++i)
+      gradient[i] *= std::pow(condition, static_cast<double>(i) / (1 - spec.dimension));
+    slope->second = Domain{}.gauge(gradient);
+  }
+  spec.slope_at_origin = k * spec.target_norm * slope->second;
   bind_formula(draft, {draft.formulas.parse(text), {{"k", k}, {"condition", condition}}});
 }
 

@@ -32,7 +32,7 @@ std::string digest_of_optimum(const Cell& cell) {
   // Whatever the text reads, be it T or a parameter, is in its instructions or its constants.
   const formula::Bound& loss = *environment.program.loss;
   hasher.add_field(digest_of(*loss.code));
-  hasher.add_numbers(loss.constants);
+  hasher.add_field(loss.digest);
   if (loss.code->follows_time())
     hasher.add_field(fmt::format("{} {}", cell.horizon, environment.sequential));
   return hasher.digest();
@@ -129,23 +129,46 @@ void add_lossless_comparator(Cell& cell) {
   }
 }
 
+ComparatorReader::KnownLosses ComparatorReader::known_losses(const EnvironmentSpec& environment,
+                                                             const Comparator& point,
+                                                             const std::vector<double>& direction,
+                                                             bool follows_flips) {
+  const auto known_loss = environment.entry->known_loss;
+  const auto work_out = [&]() -> KnownLosses {
+    const auto forward = known_loss(environment, point.norm, direction, 1);
+    if (!forward) return std::nullopt;
+    if (environment.program.loss && environment.flip_every == 0)
+      return std::array{*forward, *forward};
+    std::vector<double> later = direction;
+    for (double& coordinate : later) coordinate *= follows_flips ? -1 : 1;
+    const auto reversed = known_loss(environment, point.norm, later, -1);
+    return reversed ? KnownLosses({*forward, *reversed}) : std::nullopt;
+  };
+  if (known_loss == nullptr) return std::nullopt;
+  if (!environment.program.loss || environment.data) return work_out();
+  const auto [entry, is_new] = formula_losses_.try_emplace(fmt::format(
+      "{} {} {} {} {} {} {} {} {}", fmt::ptr(environment.program.loss.get()), environment.lipschitz,
+      fmt::ptr(environment.direction.get()), environment.target_norm, environment.noise,
+      environment.flip_every > 0, point.direction, point.norm, follows_flips));
+  if (is_new) entry->second = work_out();
+  return entry->second;
+}
+
 Comparator ComparatorReader::fixed_point(const Cell& cell, std::string name, double norm,
                                          const std::vector<double>& direction, bool follows_flips) {
   Comparator comparator{.name = std::move(name), .norm = norm};
   if (norm == 0) return comparator;
   comparator.direction = directions_.add(direction).index;
-  comparator.gauge = norm * cell.learner.domain.gauge(direction);
-  comparator.in_domain = comparator.gauge <= cell.learner.domain.radius * (1 + 1e-9);
+  const Domain& domain = cell.learner.domain;
+  const auto [gauge, is_new] = gauges_.try_emplace(
+      {comparator.direction, domain.shape, cell.learner.program.recipe.semi_axes});
+  if (is_new) gauge->second = domain.gauge(direction);
+  comparator.gauge = norm * gauge->second;
+  comparator.in_domain = comparator.gauge <= domain.radius * (1 + 1e-9);
   const EnvironmentSpec& environment = cell.environment;
-  if (const auto known_loss = environment.entry->known_loss) {
-    const auto forward = known_loss(environment, norm, direction, 1);
-    std::vector<double> later = direction;
-    for (double& coordinate : later) coordinate *= follows_flips ? -1 : 1;
-    const auto reversed = forward ? known_loss(environment, norm, later, -1) : std::nullopt;
-    if (forward && reversed) {
-      comparator.round_loss = {*forward, *reversed};
-      return comparator;
-    }
+  if (const auto known = known_losses(environment, comparator, direction, follows_flips)) {
+    comparator.round_loss = *known;
+    return comparator;
   }
   Program& program = comparator.program.emplace(environment.program);
   program.recipe.method = math::Method::fixed_point;

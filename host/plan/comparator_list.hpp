@@ -30,6 +30,11 @@ class ComparatorReader {
   [[nodiscard]] const Optima& optima() const { return optima_; }
 
  private:
+  /// With e, and with −e. Nothing, if they must be simulated.
+  using KnownLosses = std::optional<std::array<double, 2>>;
+
+  KnownLosses known_losses(const EnvironmentSpec& environment, const Comparator& point,
+                           const std::vector<double>& direction, bool follows_flips);
   Comparator fixed_point(const Cell& cell, std::string name, double norm,
                          const std::vector<double>& direction, bool follows_flips = false);
   [[nodiscard]] bool moves_target() const;
@@ -45,6 +50,9 @@ class ComparatorReader {
   bool saw_data_ = false;
   bool saw_target_ = false;
   Optima optima_;
+  // Each takes a walk over d coordinates, which many cells would repeat.
+  std::map<std::tuple<std::int64_t, math::Shape, std::uint32_t>, double> gauges_;
+  std::map<std::string, KnownLosses> formula_losses_;
 };
 
 }  // namespace cabsim

@@ -35,7 +35,7 @@ class Planner {
     choose_parameter_columns();
     ComparatorReader comparators(*root_.find("comparators"), constants_, plan_.notes,
                                  options_.known_optima, options_.stored_optima);
-    refuse_if_too_large(comparators.most_per_cell());
+    make_room(comparators.most_per_cell());
     EnvironmentReader environments(plan_.study, root_,
                                    {.precision = plan_.precision,
                                     .corrections = options_.corrections,
@@ -131,7 +131,7 @@ class Planner {
     return written;
   }
 
-  void refuse_if_too_large(std::size_t rows_per_cell) const {
+  void make_room(std::size_t rows_per_cell) {
     double cells = 0;
     for (const Node& table : learners())
       cells += (table.find(keys::tune.name) != nullptr ? 2 : 1) * grid_size(keys_of(table));
@@ -144,6 +144,7 @@ class Planner {
       root_.refuse(fmt::format("cells × comparators is over the limit of {}", limits::summary_rows),
                    "shorten the lists, or split the study");
     }
+    plan_.cells.reserve(static_cast<std::size_t>(cells));
   }
 
   /// The given name, or else the algorithm's, numbered if an earlier learner has taken it.
@@ -174,8 +175,8 @@ class Planner {
       cell.learner = read_learner(given, {table, cell.environment, cell.horizon, plan_.precision,
                                           plan_.study.plugins(), constants_, formulas_});
       cell.label = cell.learner.name = name_learner(table, cell.learner.entry->name);
-      cell.facts = std::move(given.facts);
-      cell.facts.set(keys::learner_name, cell.learner.name);
+      given.facts.set(keys::learner_name, cell.learner.name);
+      cell.facts = given.facts;  // a copy has no spare room
       name_parameter_columns(cell);
       if (!seen.insert(record_usage(given, cell)).second) return;
       enter_contest(given, table, tuned, cell);

@@ -11,34 +11,39 @@ std::deque<Key>& declared_keys() {
   return declared;
 }
 
+template <class Entries>
+auto* value_of(Entries& entries, const Key& key) {
+  const auto found =
+      std::ranges::find(entries, &key, [](const auto& entry) { return entry.first; });
+  return found == entries.end() ? nullptr : &found->second;
+}
+
+template <class Value>
+void set_in(std::vector<std::pair<const Key*, Value>>& entries, const Key& key, Value value) {
+  Value* known = value_of(entries, key);
+  (known != nullptr ? *known : entries.emplace_back(&key, Value{}).second) = std::move(value);
+}
+
 }  // namespace
 
-const Facts::Entry* Facts::find(const Key& key) const {
-  const auto found = std::ranges::find(entries_, &key, &Entry::key);
-  return found == entries_.end() ? nullptr : &*found;
-}
-
-Facts::Entry& Facts::entry(const Key& key) {
-  const auto found = std::ranges::find(entries_, &key, &Entry::key);
-  return found == entries_.end() ? entries_.emplace_back(Entry{&key}) : *found;
-}
+void Facts::set(const Key& key, double number) { set_in(numbers_, key, number); }
+void Facts::set(const Key& key, std::string text) { set_in(texts_, key, std::move(text)); }
 
 double Facts::number(const Key& key) const {
-  if (const Entry* found = find(key)) return found->number;
-  return key.type == Key::Type::count ? 0 : absent;
+  if (const double* found = value_of(numbers_, key)) return *found;
+  return key.type == Key::Type::count && value_of(texts_, key) == nullptr ? 0 : absent;
 }
 
 const std::string& Facts::text(const Key& key) const {
   static const std::string none;
-  const Entry* found = find(key);
-  return found != nullptr ? found->text : none;
+  const std::string* found = value_of(texts_, key);
+  return found != nullptr ? *found : none;
 }
 
 bool Facts::changes(const Key& key) const {
-  const Entry* found = find(key);
-  if (found == nullptr) return false;
-  if (key.is_numeric()) return !std::isnan(found->number) && found->number != key.fallback;
-  return found->text != (key.choices.empty() ? "" : key.choices.front());
+  if (value_of(numbers_, key) == nullptr && value_of(texts_, key) == nullptr) return false;
+  if (key.is_numeric()) return !std::isnan(number(key)) && number(key) != key.fallback;
+  return text(key) != (key.choices.empty() ? "" : key.choices.front());
 }
 
 namespace keys {

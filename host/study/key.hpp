@@ -46,8 +46,8 @@ struct Key : KeyRules {
 /// A cell's value of each key that applies to it, with defaults filled in.
 class Facts {
  public:
-  void set(const Key& key, double number) { entry(key).number = number; }
-  void set(const Key& key, std::string text) { entry(key).text = std::move(text); }
+  void set(const Key& key, double number);
+  void set(const Key& key, std::string text);
 
   /// Where the key does not apply: NaN, 0 for a count, and an empty text.
   [[nodiscard]] double number(const Key& key) const;
@@ -56,16 +56,9 @@ class Facts {
   [[nodiscard]] bool changes(const Key& key) const;
 
  private:
-  struct Entry {
-    const Key* key;
-    double number = absent;
-    std::string text;
-  };
-
-  Entry& entry(const Key& key);
-  [[nodiscard]] const Entry* find(const Key& key) const;
-
-  std::vector<Entry> entries_;
+  // A sweep has many cells, and most keys are numbers.
+  std::vector<std::pair<const Key*, double>> numbers_;
+  std::vector<std::pair<const Key*, std::string>> texts_;
 };
 
 namespace keys {

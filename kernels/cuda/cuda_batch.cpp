@@ -169,7 +169,7 @@ class CudaBatch final : public Batch {
     const auto place = [&](const auto& part, std::size_t work) {
       if (!part) return FormulaPlace{};
       const FormulaPlace placed{formula_constants.size(), timetable_.add(*part), work};
-      std::ranges::transform(part->constants, std::back_inserter(formula_constants), narrow);
+      std::ranges::transform(part->constants(), std::back_inserter(formula_constants), narrow);
       return placed;
     };
     std::vector<DeviceProgram<T>> programs;

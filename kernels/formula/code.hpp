@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "kernels/formula/layout.hpp"
@@ -53,7 +55,9 @@ struct Code {
 /// Code with one cell's constants.
 struct Bound {
   std::shared_ptr<const Code> code;
-  std::vector<double> constants;
+  /// Large ones are worked out anew at each call, so that a sweep does not hold them for each cell.
+  std::function<std::vector<double>()> constants;
+  std::string digest;  ///< of the constants
 };
 
 }  // namespace cabsim::formula

@@ -29,7 +29,7 @@ HostFrame::HostFrame(const Bound& formula, int dimension)
     : dimension_(dimension), code_(*formula.code, make_room(formula)) {}
 
 Addresses HostFrame::make_room(const Bound& formula) {
-  memory_[constant_area] = formula.constants;
+  memory_[constant_area] = formula.constants();
   Addresses addresses{.number_bytes = sizeof(double), .is_for_packs = false};
   for (std::size_t area = 0; area < area_count; ++area) {
     memory_.at(area).resize(formula.code->sizes.at(area));

@@ -35,7 +35,8 @@ class PackFormula {
   /// `state` holds a learner's kept registers. A loss has none, and passes null.
   PackFormula(std::span<const formula::Bound* const> formula_of_lane, T* state,
               PassingRegisters<T>& passing, formula::Timetable<T>& timetable)
-      : constants_(formula_of_lane.front()->constants.size() * formula_of_lane.size()),
+      : constants_(formula_of_lane.front()->code->sizes[formula::constant_area] *
+                   formula_of_lane.size()),
         frame_{.kept = state != nullptr ? state : passing.start_of(formula::kept_area),
                .timed = passing.start_of(formula::timed_area)},
         linked_(*formula_of_lane.front()->code, {{frame_.kept, constants_.data(), frame_.timed,
@@ -44,8 +45,10 @@ class PackFormula {
                                                  true}) {
     const formula::Code& code = *formula_of_lane.front()->code;
     const std::size_t lanes = formula_of_lane.size();
+    std::vector<double> values;
     for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const std::vector<double>& values = formula_of_lane[lane]->constants;
+      if (lane == 0 || formula_of_lane[lane] != formula_of_lane[lane - 1])
+        values = formula_of_lane[lane]->constants();
       CABSIM_EXPECT(values.size() == code.sizes[formula::constant_area]);
       for (std::size_t i = 0; i < values.size(); ++i)
         constants_[i * lanes + lane] = static_cast<T>(values[i]);

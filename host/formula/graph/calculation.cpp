@@ -19,7 +19,7 @@ Calculation::Calculation(const std::vector<Value>& values) {
   }
   Lowered lowered = lower(form, Level::constant);
   formula_.code = std::make_shared<const Code>(std::move(lowered.code));
-  std::vector<double>& numbers = formula_.constants;
+  std::vector<double> numbers;
   for (const Value leaf : lowered.constants) {
     const auto size = static_cast<std::size_t>(leaf->size);
     if (leaf.is<op::Given>())
@@ -30,6 +30,7 @@ Calculation::Calculation(const std::vector<Value>& values) {
       numbers.insert(numbers.end(), size, leaf->number);
     }
   }
+  formula_.constants = [leaves = std::move(numbers)] { return leaves; };
 }
 
 std::vector<double> Calculation::operator()(std::span<const double> inputs) const {
