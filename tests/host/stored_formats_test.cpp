@@ -57,12 +57,32 @@ TEST_F(Version1, SavedLearnerPlaysOn) {
   EXPECT_NEAR(Learner::restore(folder.read("learner.bin")).ask()[0] / fresh.ask()[0], 1, 1e-9);
 }
 
-TEST(SavedLearner, OfVersion2PlaysOn) {
+double point_300_plays_after(const std::string& fixture) {
   TempFolder folder;
-  std::filesystem::copy(CABSIM_SOURCE_DIR "/tests/fixtures/learner2/spsa.bin", folder / "");
-  Learner learner = Learner::restore(folder.read("spsa.bin"));
-  for (int round = 0; round < 300; ++round) learner.tell(-learner.ask()[0] / 2);
-  EXPECT_NEAR(learner.ask()[0], 0.97049438312290814, 1e-9);
+  fs::copy(CABSIM_SOURCE_DIR "/tests/fixtures/" + fixture, folder / "learner.bin");
+  Learner learner = Learner::restore(folder.read("learner.bin"));
+  for (int play = 0; play < 300; ++play) learner.tell(-learner.ask()[0] / 2);
+  return learner.ask()[0];
+}
+
+TEST(SavedLearner, OfVersion2PlaysOn) {
+  EXPECT_NEAR(point_300_plays_after("learner2/spsa.bin"), 0.97049438312290814, 1e-9);
+}
+
+TEST(SavedLearner, OfVersion3PlaysOnWithoutItsParametersFile) {
+  EXPECT_NEAR(point_300_plays_after("learner3/matrix.bin"), 0.19692484889340409, 1e-9);
+}
+
+TEST(LongCheckpoint4, ResumesWithItsMatrixAndItsLowerDigits) {
+  TempFolder folder;
+  fs::copy(CABSIM_SOURCE_DIR "/tests/fixtures/checkpoint4", folder / "",
+           fs::copy_options::recursive);
+  EXPECT_THAT(folder.cabsim("run study.toml --no-report --out stopped --resume").output,
+              HasSubstr("resuming at"));
+  const Results results = load(folder / "stopped");
+  // What the build that wrote it gives for the unbroken run.
+  EXPECT_NEAR(mean_of(results, "target"), 0.13767, 1e-3);
+  EXPECT_NEAR(results.curves.reals("mean_turns").back(), 1e5, 0.01);
 }
 
 TEST_F(LongVersion1, ShardMergesWithOneOfToday) {

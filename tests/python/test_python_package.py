@@ -166,6 +166,18 @@ def test_a_formula_learner_asks_several_times_in_a_round(cabsim):
     np.testing.assert_allclose(total, engine.regret[0], rtol=1e-9)
 
 
+def test_a_parameter_may_be_a_numpy_array(cabsim):
+    turn = np.array([[0.0, 2.0], [3.0, 0.0]])
+    learner = cabsim.Learner(
+        dimension=2,
+        horizon=1,
+        lipschitz=1,
+        parameters={"A": {"value": turn}},
+        round="play(A @ [1, 10])",
+    )
+    np.testing.assert_array_equal(np.ravel(learner.ask()), turn @ [1, 10])
+
+
 def test_the_documents_examples_run(site, tmp_path):
     blocks = list(code_blocks("python"))
     assert blocks
