@@ -208,8 +208,10 @@ std::vector<Value> Translator::read_parameters() {
       const bool may_be_infinite = one.script && one.script->names_read.contains("inf");
       const Value is_sound = may_be_infinite ? make<op::Equal>(term.value, term.value)
                                              : make<op::Less>(make<op::Abs>(term.value), HUGE_VAL);
-      at_horizon.push_back(term.shape.empty() ? term.value : graph.literal(0) / 0);
-      at_horizon.push_back(sum_of(1 - is_sound));
+      // A loss's parameter may read w, or a draw, and then has no value before the run.
+      const bool is_known = term.value->level <= Level::constant;
+      at_horizon.push_back(is_known && term.shape.empty() ? term.value : graph.literal(0) / 0);
+      at_horizon.push_back(is_known ? sum_of(1 - is_sound) : graph.literal(0));
     }
   }
   parameter_terms_.clear();
