@@ -69,7 +69,8 @@ class Case:
 
 
 def lengths(x: Array) -> Array:
-    return np.sqrt(np.einsum("...i,...i->...", x, x))
+    squares: Array = np.einsum("...i,...i->...", x, x)
+    return np.sqrt(squares)
 
 
 def distance(w: Array) -> Array:

@@ -26,8 +26,9 @@ void add_numbers_of(std::string_view line, const std::string& place, std::vector
     if (!is_last) line = trim(line.substr(end + 1));
     if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
     double value = 0;
-    const char* last = field.data() + field.size();
-    if (field.empty() || fast_float::from_chars(field.data(), last, value).ptr != last ||
+    const char* first = std::to_address(field.begin());
+    const char* last = first + field.size();
+    if (field.empty() || fast_float::from_chars(first, last, value).ptr != last ||
         !std::isfinite(value)) {
       throw InputError(place, in_quotes(first_characters(field, 40)) + " is not a finite number",
                        "write only numbers such as 0.5 or 1e-3, in UTF-8, with commas or spaces "

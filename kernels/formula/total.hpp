@@ -66,8 +66,8 @@ CABSIM_HD Real truth(const Condition& holds) {
 }
 
 /// How many instances a number type holds.
-template <class Real>
-inline constexpr int lanes_of = sizeof(Real) / sizeof(math::Lane<Real>);
+template <class Real, std::size_t LaneBytes = sizeof(math::Lane<Real>)>
+inline constexpr int lanes_of = sizeof(Real) / LaneBytes;
 
 template <class Real>
 CABSIM_HD math::Lane<Real>& lane(Real& x, int k) {

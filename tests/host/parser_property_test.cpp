@@ -40,10 +40,12 @@ const std::vector<std::string> formula_samples{
     "y = play(x + k * sphere())\nif y > 0 and t < 3:\n  x = project(x / y, 1)\nelse:\n  n += 1\n",
     "for _ in range(3):\n  x -= gradient([1, t, n]) * uniform()  # step\n",
     "r = abs(w - p)\nlog(1 + exp(sum(r) / k)) + max(0, 1 - dot(w, p))**1.5",
-    "def f(a, b=2):\n  for i in range(1, 9, b):\n    if a[i % 3] > n: return i, a\n  return 0, -a\n"
-    "n, x = f(x, b=1)\nplay(x) if n else play(0)",
-    "A = eye(d) + outer(x, normal(3))\nv, U = eigh(A @ A.T)\nA[1:, ::2] += v[integers(0, 3)] // 2\n"
-    "play(solve(cholesky(A), U[:, -1]))",
+    ("def f(a, b=2):\n  for i in range(1, 9, b):\n    if a[i % 3] > n: return i, a\n  return 0, "
+     "-a\n"
+     "n, x = f(x, b=1)\nplay(x) if n else play(0)"),
+    ("A = eye(d) + outer(x, normal(3))\nv, U = eigh(A @ A.T)\nA[1:, ::2] += v[integers(0, 3)] // "
+     "2\n"
+     "play(solve(cholesky(A), U[:, -1]))"),
     "X = concatenate([[w, p], roll(w, t)[None]])\nlogsumexp(sort(X, axis=0)[1]) + norm(X[0], 3)"};
 
 TEST(Parsers, ReadAnyTableAlikeInEveryDialect) {

@@ -1,4 +1,4 @@
-"""Runs a formula's text for one seed on Python and NumPy, with the departures of docs/language.md."""
+"""Runs a formula's text for one seed on NumPy, with the departures of docs/language.md."""
 
 import ast
 import copy
@@ -11,7 +11,8 @@ from scipy import special
 
 STREAM_OF = {"gauss": "normal", "integers": "bits", "choice": "bits"}
 STREAM_OF |= {
-    name: name for name in "sphere basis normal signs uniform exponential laplace".split()
+    name: name
+    for name in ("sphere", "basis", "normal", "signs", "uniform", "exponential", "laplace")
 }
 
 
@@ -102,8 +103,8 @@ def whole(x):
 
 def functions(d):
     """All but the draws and the feedback. `project` is on the ball."""
-    same = """abs sqrt exp expm1 log log1p log2 log10 logaddexp sin cos tan tanh sign floor ceil round
-        clip where dot sum mean median argmin argmax any all cumsum sort trace diag outer
+    same = """abs sqrt exp expm1 log log1p log2 log10 logaddexp sin cos tan tanh sign floor ceil
+        round clip where dot sum mean median argmin argmax any all cumsum sort trace diag outer
         concatenate pi inf"""
     names = {name: getattr(np, name) for name in same.split()}
     names |= {name: getattr(np.linalg, name) for name in ("solve", "inv", "cholesky", "eigh")}

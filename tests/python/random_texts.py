@@ -10,41 +10,49 @@ import random
 import re
 import textwrap
 
-ANY_SHAPE = """{X} + {X}; {X} - {X}; {X} * {N}; {N} * {X} - {X}; {X} * {X} + {X}; -{X}; +{X}; {x}; {x}
-    {X} / (1 + abs({X})); abs({X}); sqrt(1 + {X}**2); sqrt(abs({x})); sin({X}); exp(cos({X}))
+ANY_SHAPE = """{X} + {X}; {X} - {X}; {X} * {N}; {N} * {X} - {X}; {X} * {X} + {X}; -{X}; +{X}; {x}
+    {x}; {X} / (1 + abs({X})); abs({X}); sqrt(1 + {X}**2); sqrt(abs({x})); sin({X}); exp(cos({X}))
     expm1(sin({X})); log(2 + sin({X})); log1p(abs({X})); log2(1 + {X}**2); log10(2 + cos({X}))
-    tan(sin({X})); tanh({X}); erf({X}); logaddexp({X}, {N}); log(1 + exp(tanh({X}))); log(exp({x}) + exp(-{x}))
-    (1.5 + sin({X}))**cos({N}); tanh({X})**3; (2 + sin({X}))**-0.5; min({X}, {X}); max({N}, {X}, {x})
-    clip({X}, -0.7, 0.9); clip({X}, -abs({N}), inf); where({C}, {X}, {X}); where({x} > {x}, {X}, {N})
-    {X} if {C} else {X}; {X} * ({x} <= {n}); floor({X} + 0.123) / 4; sign({X} - 0.123); {X} / pi
+    tan(sin({X})); tanh({X}); erf({X}); logaddexp({X}, {N}); log(1 + exp(tanh({X})))
+    log(exp({x}) + exp(-{x})); (1.5 + sin({X}))**cos({N}); tanh({X})**3; (2 + sin({X}))**-0.5
+    min({X}, {X}); max({N}, {X}, {x}); clip({X}, -0.7, 0.9); clip({X}, -abs({N}), inf)
+    where({C}, {X}, {X}); where({x} > {x}, {X}, {N}); {X} if {C} else {X}; {X} * ({x} <= {n})
+    floor({X} + 0.123) / 4; sign({X} - 0.123); {X} / pi
     where(({x} > 0) & ~({x} == 1) | ({x} != {n}), {X}, 0); ({X} + 0.123) % 0.7"""
-EXACT = """{x} + {x}; {x} - {n}; -{x}; abs({x}); sign({x}); floor({x} / 2); ceil({x} / 2); round({x} / 2)
-    {x} % 3; {x} % -2; {x} // 2; {x} // -0.75; min({x}, {n}); max({x}, {x}); clip({x}, -1, {n}); {x} * {x} % 4
-    where({x} >= {n}, {x}, {x}); floor(41 * {x} / 41); 2**floor({x} % 3); ({x} % 2)**k"""
+EXACT = """{x} + {x}; {x} - {n}; -{x}; abs({x}); sign({x}); floor({x} / 2); ceil({x} / 2)
+    round({x} / 2); {x} % 3; {x} % -2; {x} // 2; {x} // -0.75; min({x}, {n}); max({x}, {x})
+    clip({x}, -1, {n}); {x} * {x} % 4; where({x} >= {n}, {x}, {x}); floor(41 * {x} / 41)
+    2**floor({x} % 3); ({x} % 2)**k"""
 FORMS = {
-    "N": """dot({V}, {V}) / d; {U} @ {U} / 3; norm({V}) / d; sum({M}) / d; mean({V}); median({U}); median({M})
-        min({V}); max({M}); norm({U}, 1); norm({V}, inf); norm({U}, 3); norm({u}, k + 0.5); norm({M}) / d
-        norm({S}, 1); logsumexp({V}); trace({S}); {U}[{I}]; {M}[{I}, {I} % d]; {S}[{I}][{I}]; {V}[-1]
-        sum({V}[1:]) / d; eigh({S} + 0)[0][{I}]; len({M}) + {M}.shape[1] / d; helper({N}, {U})[0]""",
-    "V": """unit({V} + index / 7); unit({v}); project({V}, 0.5 + abs({N})); project({V} - {N} * {V}, 0.8)
-        {U} @ {M} / 3; {M}.T @ {U} / 3; {M}[{I}]; {V}[::-1]; roll({V}, {I}); sum({M}, axis=0); max({M}, axis=0)
-        softmax({V}); cumsum({V}) / d; sort({V}); median({M}, axis=0); norm({M}, axis=0); {V} + {N}""",
-    "U": """[{N}, {N}, 0.5]; {M} @ {V} / d; {S}[:, {I}]; diag({S}); mean({M}, axis=-1); min({M}, axis=1)
-        solve({S} @ {S}.T / 9 + 9 * eye(3), {U}); solve(roll(9 * eye(3), {I}, axis=0) + tanh({S}), {U})
-        logsumexp({M}, axis=1); concatenate([{U}[:1], [{N}], {V}[-1:]]); {S}[::-1][{I}]; helper({N}, {U})[1]""",
-    "M": """outer({U}, {V}); {M} + {V}; {M} * {U}[:, None]; {S} @ {M} / 3; [{V}, {V}, {V}]; roll({M}, 1, axis=1)
-        softmax({M}, axis=0); cumsum({M}, axis=1) / d; sort({M}, axis=0); sort({M}); roll({M}, {I})
-        solve(tanh({S}) - 4 * eye(3), {M}); concatenate([{M}[1:], {V}[None, :]])""",
-    "S": """diag({U}); {M} @ {M}.T / d; {S}.T; inv(tanh({S}) + 4 * eye(3)); cholesky(tanh({S}) + 4 * eye(3))
-        rebuilt({S}); concatenate([{S}[:, :2], {U}[:, None]], axis=1); {U}[:, None] - {U}""",
-    "n": """sum({u}); max({m}); median({u}); argmax({v}); argmin({m}); {u}[{I}]; sum({v} > 0) % 4; {I}
-        {n} and {n}; {n} or {n}; {n} if {C} else {n}""",
+    "N": """dot({V}, {V}) / d; {U} @ {U} / 3; norm({V}) / d; sum({M}) / d; mean({V}); median({U})
+        median({M}); min({V}); max({M}); norm({U}, 1); norm({V}, inf); norm({U}, 3)
+        norm({u}, k + 0.5); norm({M}) / d; norm({S}, 1); logsumexp({V}); trace({S}); {U}[{I}]
+        {M}[{I}, {I} % d]; {S}[{I}][{I}]; {V}[-1]; sum({V}[1:]) / d; eigh({S} + 0)[0][{I}]
+        len({M}) + {M}.shape[1] / d; helper({N}, {U})[0]""",
+    "V": """unit({V} + index / 7); unit({v}); project({V}, 0.5 + abs({N}))
+        project({V} - {N} * {V}, 0.8); {U} @ {M} / 3; {M}.T @ {U} / 3; {M}[{I}]; {V}[::-1]
+        roll({V}, {I}); sum({M}, axis=0); max({M}, axis=0); softmax({V}); cumsum({V}) / d; sort({V})
+        median({M}, axis=0); norm({M}, axis=0); {V} + {N}""",
+    "U": """[{N}, {N}, 0.5]; {M} @ {V} / d; {S}[:, {I}]; diag({S}); mean({M}, axis=-1)
+        min({M}, axis=1); solve({S} @ {S}.T / 9 + 9 * eye(3), {U})
+        solve(roll(9 * eye(3), {I}, axis=0) + tanh({S}), {U}); logsumexp({M}, axis=1)
+        concatenate([{U}[:1], [{N}], {V}[-1:]]); {S}[::-1][{I}]; helper({N}, {U})[1]""",
+    "M": """outer({U}, {V}); {M} + {V}; {M} * {U}[:, None]; {S} @ {M} / 3; [{V}, {V}, {V}]
+        roll({M}, 1, axis=1); softmax({M}, axis=0); cumsum({M}, axis=1) / d; sort({M}, axis=0)
+        sort({M}); roll({M}, {I}); solve(tanh({S}) - 4 * eye(3), {M})
+        concatenate([{M}[1:], {V}[None, :]])""",
+    "S": """diag({U}); {M} @ {M}.T / d; {S}.T; inv(tanh({S}) + 4 * eye(3))
+        cholesky(tanh({S}) + 4 * eye(3)); rebuilt({S})
+        concatenate([{S}[:, :2], {U}[:, None]], axis=1); {U}[:, None] - {U}""",
+    "n": """sum({u}); max({m}); median({u}); argmax({v}); argmin({m}); {u}[{I}]; sum({v} > 0) % 4
+        {I}; {n} and {n}; {n} or {n}; {n} if {C} else {n}""",
     "v": "sort({v}); {m}[{I}]; argmax({m}, axis=0); min({m}, axis=0); any({m} > 0, axis=0) * 1",
-    "u": "[{n}, {n}, {n}]; cumsum({u}); argmin({s}, axis=1); all({s}, axis=1) * 2; arange(-1, 0.5, 0.5)",
+    "u": """[{n}, {n}, {n}]; cumsum({u}); argmin({s}, axis=1); all({s}, axis=1) * 2
+        arange(-1, 0.5, 0.5)""",
     "m": "outer({u}, sign({v})); {m}[::-1]; {m} - {v}",
     "s": "diag({u}); {s}.T; sort({s}, axis=0)",
-    "C": """{N} < {N} + 0.123; {n} >= {n}; {n} == {n}; not {C}; {C} and {C}; {C} or {C}; -1 < {n} <= {n}
-        any({v} > 0); all({u} != 0); not {n}""",
+    "C": """{N} < {N} + 0.123; {n} >= {n}; {n} == {n}; not {C}; {C} and {C}; {C} or {C}
+        -1 < {n} <= {n}; any({v} > 0); all({u} != 0); not {n}""",
     "I": "floor({n}) % 6 - 3; argmax({u}); -1 - argmin({u}); {I} // 2",
 }
 LEAVES = {
@@ -74,15 +82,18 @@ def rebuilt(A):
     return vectors * tanh(values) @ vectors.T
 """
 # A learner's. Each keeps its numbers moderate, and its exact ones exact.
-STATEMENTS = """a = sin({N}); a *= 0.5; total += tanh({N}); total = tanh({N}) + total; x -= tanh({V}) / 4
-    x = project(x - y * {V}, 2); a, y = y, tanh(a + {N}); count = count + {n} % 2; count //= 2; count %= 5
-    A[{I}] += tanh({V}); A[{I}, {I} % d] = sin({N}); A[1:, ::2] /= 2; A[{I}][0] -= 0.25; A[:, 0] = tanh({U})
-    marks[{I}] = {n} % 4; marks[::-1] = marks; marks[0], marks[2] = marks[2], {n} % 2; a, y, _ = tanh({U})
-    y = tanh(play({V})); play({N}); y = tanh(play({V})) if {C} else a; a = 1 * ({C} and play({V}) > 0.123)
-    a = 0.5 * ({C} or play({V}) < {N} < play({V})); y = tanh(probe({V}, h={N})); x += sphere() / 4; x = tanh(normal())
-    a = uniform() - gauss() / 4; x = basis() + signs() * uniform(d); A = tanh(normal(3, d) + laplace(d))
-    a = tanh(exponential() - laplace()); marks[choice(abs({u}) + [0, 0, 1])] += 1; count = integers(-2, 3)
-    A[0] = tanh(exponential(2, d)[1]); marks = signs(3); x = tanh(two_point_gradient(x, 0.5))"""
+STATEMENTS = """a = sin({N}); a *= 0.5; total += tanh({N}); total = tanh({N}) + total
+    x -= tanh({V}) / 4; x = project(x - y * {V}, 2); a, y = y, tanh(a + {N})
+    count = count + {n} % 2; count //= 2; count %= 5; A[{I}] += tanh({V})
+    A[{I}, {I} % d] = sin({N}); A[1:, ::2] /= 2; A[{I}][0] -= 0.25; A[:, 0] = tanh({U})
+    marks[{I}] = {n} % 4; marks[::-1] = marks; marks[0], marks[2] = marks[2], {n} % 2
+    a, y, _ = tanh({U}); y = tanh(play({V})); play({N}); y = tanh(play({V})) if {C} else a
+    a = 1 * ({C} and play({V}) > 0.123); a = 0.5 * ({C} or play({V}) < {N} < play({V}))
+    y = tanh(probe({V}, h={N})); x += sphere() / 4; x = tanh(normal()); a = uniform() - gauss() / 4
+    x = basis() + signs() * uniform(d); A = tanh(normal(3, d) + laplace(d))
+    a = tanh(exponential() - laplace()); marks[choice(abs({u}) + [0, 0, 1])] += 1
+    count = integers(-2, 3); A[0] = tanh(exponential(2, d)[1]); marks = signs(3)
+    x = tanh(two_point_gradient(x, 0.5))"""
 
 
 def forms(text):
@@ -186,18 +197,23 @@ def random_loss(seed):
     return f"{FUNCTIONS}\nunused = k + table\nnorm(w - p) + {text}"
 
 
-# Of w in 3 dimensions. R is an affine number, A an affine vector, P convex and at least 0, and F convex.
+# Of w in 3 dimensions. R is an affine number, A an affine vector, F convex, and P convex and ≥ 0.
 CONVEX = {
-    "R": "w[0]; w[-1] - 0.5; sum({A}); {A}[1] - {A}[2]; dot({A}, [1, -1, 0.5]); 2 * {R}; {R} - {R}; mean({A})",
-    "A": """w; w; w - [0.5, 0, -1]; {A} - {R}; roll({A}, 1); {A} - {A}[::-1]; table @ {A} / 2; cumsum({A})
-        [{R}, 0, {R}]; solve(table + 4 * eye(3), {A}); concatenate([{A}[1:] - {A}[:-1], [0]])""",
-    "P": """abs({R}); norm({A}); norm({A}, 1); norm({A}, inf); norm({A}, 3); norm({A}, 1.5); max(0, {F}); {P}**2
-        sum(abs({A})**3)**(1 / 3); sqrt(sum({A}**2)); sum(abs({A})**1.5); norm(max({A}, 0)); max(abs({A}))
-        sum(norm(outer({A}, [1, -2]), axis=1)); sum(sort(abs({A}))[1:]); huber({R}); sum(abs({A})**4)**0.25""",
-    "F": """{P}; {P}; {R}; {F} + {F}; max({F}, {F}); max({A}); -min({A}); -min({R}, {R}, 0); logsumexp({A})
-        logaddexp({R}, {R}); log(exp({R}) + exp(-{R})); log1p(exp({R})); sort({A}) @ [0, 1, 3]; softplus({R})
-        sum(max({A}, 0)); pieces({A}); chained({A}); sum(max(outer([1, -1], {A}), axis=0)); at_largest({A})
-        [1, 0, 1] @ solve(diag(2 + tanh(0 * w)) + diag(w) / 4, [1, 0, 1]); sum(clip({A}, -0.5, inf))""",
+    "R": """w[0]; w[-1] - 0.5; sum({A}); {A}[1] - {A}[2]; dot({A}, [1, -1, 0.5]); 2 * {R}; {R} - {R}
+        mean({A})""",
+    "A": """w; w; w - [0.5, 0, -1]; {A} - {R}; roll({A}, 1); {A} - {A}[::-1]; table @ {A} / 2
+        cumsum({A}); [{R}, 0, {R}]; solve(table + 4 * eye(3), {A})
+        concatenate([{A}[1:] - {A}[:-1], [0]])""",
+    "P": """abs({R}); norm({A}); norm({A}, 1); norm({A}, inf); norm({A}, 3); norm({A}, 1.5)
+        max(0, {F}); {P}**2; sum(abs({A})**3)**(1 / 3); sqrt(sum({A}**2)); sum(abs({A})**1.5)
+        norm(max({A}, 0)); max(abs({A})); sum(norm(outer({A}, [1, -2]), axis=1))
+        sum(sort(abs({A}))[1:]); huber({R}); sum(abs({A})**4)**0.25""",
+    "F": """{P}; {P}; {R}; {F} + {F}; max({F}, {F}); max({A}); -min({A}); -min({R}, {R}, 0)
+        logsumexp({A}); logaddexp({R}, {R}); log(exp({R}) + exp(-{R})); log1p(exp({R}))
+        sort({A}) @ [0, 1, 3]; softplus({R}); sum(max({A}, 0)); pieces({A}); chained({A})
+        sum(max(outer([1, -1], {A}), axis=0)); at_largest({A})
+        [1, 0, 1] @ solve(diag(2 + tanh(0 * w)) + diag(w) / 4, [1, 0, 1])
+        sum(clip({A}, -0.5, inf))""",
 }
 CONVEX_FUNCTIONS = """
 def huber(r):

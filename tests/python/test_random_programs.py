@@ -110,7 +110,7 @@ def test_the_programs_use_every_function_of_the_manual():
     assert functions - set(re.findall(r"(\w+)\(", " ".join(texts))) == set()
 
 
-# From each point of a grid that is full of kinks and ties, to near and far points in all directions.
+# From each point of a grid that is full of kinks and ties, to near and far points all around.
 TANGENTS = """
 worst, values = 0, 0
 for i in range(125):

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include "host/formula/calculus/calculus.hpp"
@@ -73,12 +74,12 @@ class Differentiator {
   }
 
   void go_back(const Schedule& schedule, const Block& block) {
-    for (auto node = block.items.rbegin(); node != block.items.rend(); ++node) {
-      graph_.site = (*node)->site;
-      if (node->is<op::Turn>()) {
-        go_back_through_loop(schedule, schedule.block(*node));
-      } else if (slopes_.contains(*node)) {
-        for (std::size_t k = 0; k < (*node)->operands.size(); ++k) pass_back(*node, k);
+    for (const Value node : std::views::reverse(block.items)) {
+      graph_.site = node->site;
+      if (node.is<op::Turn>()) {
+        go_back_through_loop(schedule, schedule.block(node));
+      } else if (slopes_.contains(node)) {
+        for (std::size_t k = 0; k < node->operands.size(); ++k) pass_back(node, k);
       }
     }
   }

@@ -188,7 +188,7 @@ Term Translator::short_circuit(const Expression& expression, std::size_t k, cons
   }
   const Argument right = evaluate(expression.operands[k + 1]);
   graph.site = site;
-  const Argument holds{apply_operator(*this, symbol, site, left, right), site};
+  Argument holds{apply_operator(*this, symbol, site, left, right), site};
   if (is_last) return holds;
   return conditional(holds, [&] { return rest(right); }, [&] { return Argument{holds}; }, site);
 }

@@ -67,6 +67,7 @@ class Compensator final : public Rewriter {
       return {sum, graph().make(op_of<op::SecondResult>, {sum}, {node->size})};
     }
     std::vector<Value> lows;
+    lows.reserve(node->operands.size());
     for (std::size_t k = 0; k < node->operands.size(); ++k)
       lows.push_back(node->traits().selects_by(k) ? (*this)[node[k]] : low_of(node[k]));
     return {copy(node), graph().remake(node, std::move(lows))};

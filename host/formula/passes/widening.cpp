@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <ranges>
 #include "host/formula/graph/flow.hpp"
 #include "host/formula/graph/rewriter.hpp"
 #include "host/formula/passes/passes.hpp"
@@ -13,12 +14,12 @@ class Widener final : public Rewriter {
  public:
   Widener(const Form& form, Assumptions& assumptions) : numbers_(form, assumptions) {
     const std::vector<Value> nodes = needed_for(form.roots(), below(Level::instance));
-    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-      if ((*node)->level < Level::instance) continue;
-      if (gives_large_or_takes_it(*node)) is_wide_.add(*node);
-      if (!is_wide_(*node)) continue;
+    for (const Value node : std::views::reverse(nodes)) {
+      if (node->level < Level::instance) continue;
+      if (gives_large_or_takes_it(node)) is_wide_.add(node);
+      if (!is_wide_(node)) continue;
       // As n / 3 does in floor(n / 3).
-      for (const Value operand : (*node)->operands) {
+      for (const Value operand : node->operands) {
         if (operand->level == Level::instance && numbers_.of(operand).is_large)
           is_wide_.add(operand);
       }
