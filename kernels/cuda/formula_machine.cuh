@@ -23,7 +23,7 @@ struct UnrolledSpace : math::LoopSpace<T> {
 };
 
 /// Who walks an instruction's arrays: one thread, in two ways, or the block.
-enum class Walk { unrolled, looped, team };
+enum class Walk : std::uint8_t { unrolled, looped, team };
 
 template <class T, Walk How, class World>
 struct DeviceMachine {
