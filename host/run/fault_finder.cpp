@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/run/job_runner.hpp"
+#include "kernels/simd/cpu_backend.hpp"
 
 namespace cabsim {
 namespace {
@@ -45,7 +46,7 @@ class Replay {
   /// Goes to just before the first round that leaves a NaN: in growing strides, and then by halves.
   bool approach(const std::function<bool()>& go_on) {
     const std::uint64_t longest = std::max(1, (1 << 19) / spec_.dimension);
-    const auto batch = batch_of(program_);
+    const auto batch = batch_of(program_, backend_);
     bool is_bracketed = false;
     for (std::uint64_t stride = 1; rounds_done_ < cell_.horizon;) {
       if (!go_on()) return false;
@@ -69,10 +70,12 @@ class Replay {
   }
 
   std::string describe() {
+    // Probes make the code many times longer, which NVRTC may take minutes over. So the CPU plays
+    // that round first, and a GPU only if the fault hangs on its own rounding.
     std::optional<formula::Fault> fault;
-    if (program_.loss)
-      fault = probe(cell_.environment.compile(cell_.environment, true), &Program::loss);
-    if (!fault && program_.learner) fault = probe(cell_.learner.probe(), &Program::learner);
+    if (backend_.name() == "cuda")
+      fault = fault_on(*simd::make_cpu_backend(simd::preferred_instruction_set(), 1));
+    if (!fault) fault = fault_on(backend_);
     const std::string when =
         fmt::format("in round {} of seed {}{}", rounds_done_ + 1, spec_.seeds.front(),
                     &program_ == &cell_.learner.program ? "" : ", at a comparator");
@@ -81,10 +84,20 @@ class Replay {
   }
 
  private:
-  [[nodiscard]] std::unique_ptr<Batch> batch_of(const Program& program) const {
+  std::optional<formula::Fault> fault_on(const Backend& backend) {
+    std::optional<formula::Fault> fault;
+    if (program_.loss)
+      fault = probe(backend, cell_.environment.compile(cell_.environment, true), &Program::loss);
+    if (!fault && program_.learner)
+      fault = probe(backend, cell_.learner.probe(), &Program::learner);
+    return fault;
+  }
+
+  [[nodiscard]] std::unique_ptr<Batch> batch_of(const Program& program,
+                                                const Backend& backend) const {
     BatchSpec spec = spec_;
     spec.programs = {program};
-    return backend_.make_batch(std::move(spec));
+    return backend.make_batch(std::move(spec));
   }
 
   std::vector<double> play(Batch& batch, std::uint64_t rounds) const {
@@ -93,13 +106,13 @@ class Replay {
     return batch.read(0, state_.size());
   }
 
-  std::optional<formula::Fault> probe(formula::Compiled compiled,
+  std::optional<formula::Fault> probe(const Backend& backend, formula::Compiled compiled,
                                       std::shared_ptr<const formula::Bound> Program::* part) {
     Program probing = program_;
     probing.*part = std::make_shared<const formula::Bound>(std::move(compiled.bound));
     probing.recipe.splits_regret = false;  // that sum lies in the probe's slot
     state_[formula::fault_slot] = 0;
-    return formula::fault_of(play(*batch_of(probing), 1)[formula::fault_slot],
+    return formula::fault_of(play(*batch_of(probing, backend), 1)[formula::fault_slot],
                              compiled.findings->faults);
   }
 
