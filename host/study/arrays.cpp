@@ -17,6 +17,15 @@ namespace {
 const std::string over_array_limit =
     fmt::format("the array has over {} numbers", limits::formula_array);
 
+/// A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and start no comment.
+std::string_view without_comment(std::string_view line) {
+  const std::size_t hash = line.find('#');
+  if (hash == std::string_view::npos) return line;
+  const std::string_view next = line.substr(hash + 1, 2);
+  const auto is_of_error = [](char c) { return (c >= 'A' && c <= 'Z') || c == '/'; };
+  return next.size() == 2 && std::ranges::all_of(next, is_of_error) ? line : line.substr(0, hash);
+}
+
 void add_numbers_of(std::string_view line, const std::string& place, std::vector<double>& numbers) {
   const std::string_view separators = line.find(',') != std::string_view::npos ? "," : " \t";
   for (bool is_last = false; !is_last;) {
@@ -32,7 +41,7 @@ void add_numbers_of(std::string_view line, const std::string& place, std::vector
         !std::isfinite(value)) {
       throw InputError(place, in_quotes(first_characters(field, 40)) + " is not a finite number",
                        "write only numbers such as 0.5 or 1e-3, in UTF-8, with commas or spaces "
-                       "between them. Start a header with #");
+                       "between them. Start a header with # and a space");
     }
     numbers.push_back(value);
   }
@@ -80,7 +89,7 @@ formula::Array array_in_text(std::string_view text, const std::string& origin) {
     const std::string_view whole_line = text.substr(0, text.find_first_of("\r\n"));
     text.remove_prefix(whole_line.size());
     text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
-    const std::string_view line = trim(whole_line.substr(0, whole_line.find('#')));
+    const std::string_view line = trim(without_comment(whole_line));
     if (line.empty()) continue;
     const std::string place = fmt::format("{}:{}", origin, number);
     add_numbers_of(line, place, array.numbers);

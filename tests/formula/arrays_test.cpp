@@ -172,6 +172,8 @@ TEST(FormulaParameters, AnArrayComesFromAListOrAFileAndIsInTheFingerprint) {
   for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
            {"a,b\n1,2\n", "A.csv:1: \"a\" is not a finite number"},
            {"1,2\n3\n", "A.csv:2: this row has 1 number"},
+           {"1,2\n#N/A,3\n4,5\n", "A.csv:2: \"#N/A\" is not a finite number"},
+           {"1 2 #DIV/0!\n", "A.csv:1: \"#DIV/0!\" is not a finite number"},
            {"1,,2\n", "is not a finite number"},
            {"1,5 2,5\n", "is not a finite number"},
            {"\n", "has no numbers"}}) {
