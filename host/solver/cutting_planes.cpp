@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <Eigen/Cholesky>
+#include <Eigen/QR>
 #include <numeric>
 
 #include "host/solver/conjugate_gradients.hpp"
@@ -20,12 +21,13 @@ class Polytope {
  public:
   using Vector = Eigen::VectorXd;
 
-  Polytope(const Eigen::MatrixXd& box, double height, double headroom)
+  Polytope(const Vector& middle, const Eigen::MatrixXd& box, double height, double headroom)
       : d_(box.rows()),
         centre_(height * Vector::Unit(d_ + 1, d_)),
         basis_(headroom * Eigen::MatrixXd::Identity(d_ + 1, d_ + 1)),
         walls_(d_ + 1, 2 * d_ + 1),
         headroom_(headroom) {
+    centre_.head(d_) = middle;
     basis_.topLeftCorner(d_, d_) = box;
     const auto axes = Eigen::MatrixXd::Identity(d_ + 1, d_);
     walls_ << Vector::Unit(d_ + 1, d_), axes, -axes;
@@ -36,6 +38,14 @@ class Polytope {
   /// How far a linear function of w varies over the polytope, roughly.
   [[nodiscard]] double spread_of(const Vector& slope) const {
     return static_cast<double>(d_) * (basis_.topRows(d_).transpose() * slope).norm();
+  }
+
+  /// A box around `point` that holds all its w. No ξ is longer than the count of the walls.
+  [[nodiscard]] Eigen::MatrixXd outer_box() const {
+    const Eigen::HouseholderQR<Eigen::MatrixXd> factors(
+        Eigen::MatrixXd(basis_.topRows(d_).transpose()));
+    const Eigen::MatrixXd upper = factors.matrixQR().topRows(d_).triangularView<Eigen::Upper>();
+    return wall_counts().sum() * upper.transpose();
   }
 
   /// ⟨slope, Δw⟩ + rise·Δheight ≤ slack. A wall that would cut off the centre is moved back.
@@ -124,6 +134,20 @@ class Polytope {
   double headroom_;  ///< from the centre to the ceiling
 };
 
+/// A box with the cut at `best` as its first wall. No loss lies more than `depth` below that one.
+Polytope polytope_in(const Eigen::VectorXd& middle, const Eigen::MatrixXd& box, const Cut& best,
+                     double depth) {
+  const double span = (box.transpose() * best.slope).lpNorm<1>() + depth;
+  Polytope polytope(middle, box, best.value + 2 * span, span);
+  polytope.add_wall(best.slope, -1, polytope.height() - best.at(middle));
+  return polytope;
+}
+
+/// How far the walls may slip in height while the centre is at this cut's point.
+double rounding_at(const Cut& cut) {
+  return 0x1p-51 * (std::abs(cut.value) + cut.slope.cwiseAbs().dot(cut.point.cwiseAbs()));
+}
+
 /// The cut at `w`. Where the loss is not finite, one on the way from `best` that still rules `w`
 /// out.
 Cut cut_toward(PenalizedLoss& loss, const Cut& best, const Eigen::VectorXd& w, double height) {
@@ -145,13 +169,21 @@ Cut cut_toward(PenalizedLoss& loss, const Cut& best, const Eigen::VectorXd& w, d
 Enclosure enclose_optimum(PenalizedLoss& loss, Cut& best, const Eigen::MatrixXd& box, double aim) {
   const Domain& domain = loss.domain();
   const Eigen::Index d = box.rows();
-  const double span = (box.transpose() * best.slope).lpNorm<1>() + std::abs(best.value) + aim;
-  Polytope polytope(box, best.value + 2 * span, span);
-  polytope.add_wall(best.slope, -1, polytope.height() - best.at(polytope.point()));
+  Polytope polytope = polytope_in(Eigen::VectorXd::Zero(d), box, best, std::abs(best.value) + aim);
   double floor = -HUGE_VAL;
-  for (Eigen::Index turn = 0; turn < 150 * d + 300; ++turn) {
+  double slip = 0;
+  int fresh_starts = 0;
+  for (Eigen::Index turn = 0; turn < (150 * d + 300) * (1 + fresh_starts); ++turn) {
     floor = std::max(floor, polytope.recentre());
     if (turn % (1 + d / 16) == 0) polytope.reshape();
+    // Walls that were made far out would now hide the optimum, so begin again in a smaller box.
+    if (slip > 100 * aim && best.value - floor < 1000 * slip && fresh_starts == 0) {
+      polytope.reshape();
+      floor -= slip;
+      polytope = polytope_in(polytope.point(), polytope.outer_box(), best, best.value - floor);
+      ++fresh_starts;
+      continue;
+    }
     const Eigen::VectorXd w = polytope.point();
     if (best.value - floor <= aim || !w.allFinite()) break;
     LongWork::reached(fmt::format("within {:.1e} of the least", best.value - floor));
@@ -160,6 +192,7 @@ Enclosure enclose_optimum(PenalizedLoss& loss, Cut& best, const Eigen::MatrixXd&
     const Cut cut = cut_toward(loss, best, pulled_into(domain, w), polytope.height());
     if (std::isinf(cut.value)) break;
     polytope.add_wall(cut.slope, -1, polytope.height() - cut.at(w));
+    slip = std::max(slip, rounding_at(cut));
     if (cut.value < best.value) best = cut;
     polytope.lower_ceiling(best.value);
   }

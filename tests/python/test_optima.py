@@ -109,6 +109,17 @@ def test_pinball_and_absolute(optimum, above, below, radius):
     )
 
 
+@pytest.mark.parametrize("seed", [7, 9, 12, 13])
+def test_rounding_far_from_the_optimum_does_not_shrink_the_gap(optimum, seed):
+    x, y = trends()
+    y += 100 * np.random.default_rng(seed).normal(size=16)
+    assert_least(
+        lambda w: np.maximum(0.9 * (y - x @ w), -0.1 * (y - x @ w)).mean(),
+        optimum((x, y), written("r = y - dot(w, x)\nmax(0.9 * r, -0.1 * r)")),
+        least_of_two_slopes(x, y, 0.9, 0.1),
+    )
+
+
 def test_least_squares_and_lasso(optimum):
     x, y = trends()
     for weight in (0, 50):
