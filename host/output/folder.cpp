@@ -127,12 +127,12 @@ void OutputFolder::remove_old_files() {
       fs::remove(path(files::partial), not_empty);
     }
     // Most runs write neither, so a file of that name may be the user's.
-    for (const auto& [name, ending] :
+    for (const auto& [name, columns] :
          {std::pair{files::tuning, ",reported_cell,chosen"},
           {files::metrics, ",metric,round,mean,std_error,q05,median,q95"}}) {
       std::string header;
       std::getline(std::ifstream(path(name)), header);
-      if (header.ends_with(ending)) fs::remove(path(name));
+      if (header.find(columns) != std::string::npos) fs::remove(path(name));
     }
   }
   remove_report(root_);

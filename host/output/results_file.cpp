@@ -9,6 +9,7 @@
 #include "host/output/folder.hpp"
 #include "host/output/hdf5.hpp"
 #include "host/output/metric_rows.hpp"
+#include "host/stats/intervals.hpp"
 
 namespace cabsim {
 namespace {
@@ -147,7 +148,9 @@ Results load(const std::filesystem::path& folder) {
       version = file.integer_attribute("format_version");
       if (version > format_version) return std::nullopt;
       Results results = read_results(file);
-      return is_consistent(results) ? std::optional(std::move(results)) : std::nullopt;
+      if (!is_consistent(results)) return std::nullopt;
+      add_intervals(results);  // earlier releases stored none for the curves
+      return results;
     } catch (const Error&) {
       return std::nullopt;
     } catch (const std::bad_variant_access&) {

@@ -5,7 +5,6 @@
 
 #include "host/output/metric_rows.hpp"
 #include "host/report/figures.hpp"
-#include "host/stats/statistics.hpp"
 #include "host/study/keys.hpp"
 #include "host/support/text.hpp"
 
@@ -54,16 +53,15 @@ std::vector<Quantity> quantities_of(const CellView& cells) {
 
 Line metric_curve_of(const CellView& cells, std::size_t cell, const std::string& metric) {
   const Table& metrics = cells.results.metrics;
-  const double factor = interval_factor(cells.results.seeds);
   const auto& numbers = metrics.integers("cell");
   Line line{cells.label(cell)};
   for (const auto& number : std::ranges::equal_range(numbers, static_cast<std::int64_t>(cell))) {
     const auto i = static_cast<std::size_t>(&number - numbers.data());
     const double y = metrics.reals("mean")[i];
-    const double margin = factor * metrics.reals("std_error")[i];
+
     if (metrics.texts("metric")[i] == metric && std::isfinite(y))
-      line.points.push_back(
-          {static_cast<double>(metrics.integers("round")[i]), y, y - margin, y + margin});
+      line.points.push_back({static_cast<double>(metrics.integers("round")[i]), y,
+                             metrics.reals("ci_low")[i], metrics.reals("ci_high")[i]});
   }
   return line;
 }
@@ -72,7 +70,7 @@ Line curve_of(const CellView& cells, std::size_t cell, const Quantity& quantity)
   if (!quantity.metric.empty()) return metric_curve_of(cells, cell, quantity.metric);
   const Table& curves = cells.results.curves;
   const auto& rows = curves.integers("row");
-  const double factor = interval_factor(cells.results.seeds);
+
   Line line{cells.label(cell)};
   const auto main_row = static_cast<std::int64_t>(cells.main_row(cell));
   for (auto row = std::ranges::lower_bound(rows, main_row); row != rows.end() && *row == main_row;
@@ -80,10 +78,12 @@ Line curve_of(const CellView& cells, std::size_t cell, const Quantity& quantity)
     const auto i = static_cast<std::size_t>(row - rows.begin());
     const auto round = static_cast<double>(curves.integers("round")[i]);
     const double y = curves.reals(quantity.column)[i];
-    const double margin = quantity.name == "regret" ? factor * curves.reals("std_error")[i] : 0;
+    const auto bound = [&](const char* column) {
+      return quantity.name == "regret" ? curves.reals(column)[i] : y;
+    };
     // The first round is always played at v_min, which would flatten the rest.
     if (quantity.name != "scale" || round > 1 || rows.size() == cells.results.summary.rows())
-      line.points.push_back({round, y, y - margin, y + margin});
+      line.points.push_back({round, y, bound("ci_low"), bound("ci_high")});
   }
   return line;
 }

@@ -25,8 +25,8 @@ double memory_needed(const Plan& plan, std::uint64_t shards) {
         plan.seeds * (double{final_loss} + programs + points * sampled) * sizeof(double);
     const double results =
         static_cast<double>(cell.comparators.size()) * sizeof(double) *
-            (plan.seeds * (cell.environment.is_linear ? 3.0 : 1.0) + 6 * points + 250) +
-        sampled * sizeof(double) * (plan.seeds + 12 * points);
+            (plan.seeds * (cell.environment.is_linear ? 3.0 : 1.0) + 8 * points + 250) +
+        sampled * sizeof(double) * (plan.seeds + 14 * points);
     // A checkpoint is a second copy of the ledger, and the HDF5 image two more of the results.
     bytes += planned_cell_bytes + blocks * sizeof(Unit) + 2 * ledger / static_cast<double>(shards) +
              (shards == 1 ? 3 * results : 0);

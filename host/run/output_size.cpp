@@ -54,12 +54,12 @@ OutputSize output_size(const Plan& plan) {
     const auto points =
         static_cast<double>(recorded_rounds(cell.horizon, plan.curve_points).size());
     const double metric_row =
-        description + hdf5_text_bytes("a metric") + 6.5 * (csv_number_bytes + sizeof(double));
+        description + hdf5_text_bytes("a metric") + 8.5 * (csv_number_bytes + sizeof(double));
     size.total +=
         static_cast<double>(cell.sampled()) * (metric_row + 1.0 * plan.seeds * sizeof(double));
     if (plan.curve_points == 0) continue;
     size.curves += static_cast<double>(cell.sampled()) * (points - 1) * metric_row;
-    const double columns = 4.5 + static_cast<double>(cell.tracked.size());
+    const double columns = 6.5 + static_cast<double>(cell.tracked.size());
     size.curves += rows * points * (description + columns * (csv_number_bytes + sizeof(double)));
   }
   for (const Warning& warning : results.warnings)

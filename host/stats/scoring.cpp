@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "host/stats/diagnosis.hpp"
+#include "host/stats/intervals.hpp"
 #include "host/stats/metric_scores.hpp"
 #include "host/stats/selection.hpp"
 #include "host/stats/statistics.hpp"
@@ -98,6 +99,7 @@ class Scorer {
     results_.curves.add("round", std::move(curve_rounds_));
     move_to(results_.curves, curves_, {"mean_regret", "std_error", "mean_scale", "mean_loss"});
     for (const std::string& name : tracked_) results_.curves.add(name, std::move(curves_[name]));
+    add_intervals(results_);
     results_.backend = fmt::format("{}", fmt::join(ledger_.backends, " + "));
     diagnose_backends(ledger_.backends, results_.warnings);
     return std::move(results_);

@@ -46,7 +46,8 @@ TEST(FormulaStudies, TrackedNumbersAreDrawnAndTheTextIsStored) {
   ASSERT_EQ(folder.cabsim("run s.toml --out o").status, 0);
   EXPECT_THAT(folder.read("o/figures/tracked_regret_over_time.svg"), HasSubstr("k = 2"));
   EXPECT_THAT(folder.read("o/figures/regret_by_k.svg"), HasSubstr("formula"));
-  EXPECT_THAT(folder.read("o/curves.csv"), HasSubstr("mean_scale,mean_loss,mean_tracked_regret\n"));
+  EXPECT_THAT(folder.read("o/curves.csv"),
+              HasSubstr("mean_scale,mean_loss,mean_tracked_regret,ci_low,ci_high\n"));
   EXPECT_THAT(load(folder / "o").study, HasSubstr("regret = play(k * t)"));
 }
 

@@ -4,6 +4,18 @@
 namespace cabsim::testing {
 namespace {
 
+TEST(Curves, HaveIntervalsAlsoWhereAnEarlierReleaseStoredNone) {
+  const Results today = results_of(study_with("horizon=100; seeds=3; metrics.gap=loss(played)"));
+  // Student's t with two degrees of freedom.
+  EXPECT_NEAR(today.metrics.reals("ci_high")[9] - today.metrics.reals("mean")[9],
+              4.30265273 * today.metrics.reals("std_error")[9], 1e-8);
+  for (const Results& results :
+       {today, load(CABSIM_SOURCE_DIR "/tests/fixtures/version1/finished")}) {
+    for (const char* column : {"ci_low", "ci_high"})
+      EXPECT_DOUBLE_EQ(results.curves.reals(column).back(), results.summary.reals(column).back());
+  }
+}
+
 TEST(CurvePoints, ThinTheCurvesAndChangeNoNumber) {
   const Study study = study_with("horizon=100; seeds=3; noise=0.5");
   const Results all = results_of(study);

@@ -48,7 +48,8 @@ TEST(Metrics, ReachTheTerminalTheFilesAndTheFigures) {
   const std::string csv = folder.read("out/metrics.csv");
   EXPECT_THAT(
       csv.substr(0, csv.find('\n')),
-      ::testing::EndsWith(",parameter_mean,precision,metric,round,mean,std_error,q05,median,q95"));
+      ::testing::EndsWith(
+          ",parameter_mean,precision,metric,round,mean,std_error,q05,median,q95,ci_low,ci_high"));
   EXPECT_EQ(load(folder / "out").last_metrics, results_of(study_in(with_metrics)).last_metrics);
   for (const std::string name : {"Grows", "metric_regret", "y"})
     EXPECT_THAT(folder.read("out/figures/" + name + "_over_time.svg"), HasSubstr("</svg>"));
