@@ -163,8 +163,17 @@ struct Candidacy {
   std::vector<TunedValue> values;
 };
 
+/// Seeds are added until the 95% interval is within this share of the mean.
+struct SeedGoal {
+  double relative_error = 0;  ///< 0 where the number of seeds is fixed
+  std::string metric;         ///< empty for the regret against the main comparator
+
+  explicit operator bool() const { return relative_error > 0; }
+};
+
 struct Cell {
   std::uint64_t horizon = 0;
+  std::uint64_t problem = 0;  ///< the same for cells that differ only in their learners
   EnvironmentSpec environment;
   LearnerSpec learner;
   Facts facts;

@@ -66,16 +66,17 @@ int report_command(const Arguments& arguments) {
                 "");
     return exit_done;
   }
-  const auto [outline, ledger] = read_checkpoint_alone(given / files::checkpoint);
+  auto [outline, ledger] = read_checkpoint_alone(given / files::checkpoint);
   const Results results = score_so_far(outline, ledger);
   if (results.summary.rows() == 0)
     throw InputError(given.string(), "the checkpoint has no rounds yet", "go on with --resume");
-  const Work work = work_in(outline, ledger, outline.groups);
+  const RunStage stage = next_stage(outline, ledger);
+  const Work work = work_in(outline, ledger, {stage.demand, outline.groups});
   const std::string progress = fmt::format(
       "This report is partial: {:.1f}% of the study had run at its last checkpoint. Each round's "
       "mean is over the seeds that have "
       "reached it, and cells that have not begun are left out.",
-      100 * work.done / work.total);
+      100 * work.done / (work.total + stage.rounds_later));
   std::cerr << progress << '\n';
   // The run may be going on, and has its folder to itself.
   draw_report(results, given / files::partial, progress);

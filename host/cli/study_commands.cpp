@@ -50,8 +50,6 @@ std::string describe(const OutputSize& size) {
                                        format_bytes(size.curves)));
 }
 
-}  // namespace
-
 std::string describe_delays(const Plan& plan) {
   const auto in_flight = [](const Cell& cell) {
     return cell.learner.findings ? cell.learner.findings->numbers_in_flight : 0;
@@ -64,6 +62,8 @@ std::string describe_delays(const Plan& plan) {
                    (plan.precision == Precision::float32 ? 4 : 8)),
       printable(cell.label), format_number(cell.learner.findings->longest_delay));
 }
+
+}  // namespace
 
 Study study_of(const Arguments& arguments) {
   Study study = Study::load(arguments.study);
@@ -143,9 +143,9 @@ int check_command(const Arguments& arguments) {
                           shown(keys::v_max), std::to_string(cell.comparators.size()), parameters});
   }
   std::cout << table.aligned()
-            << fmt::format("{} × {}: {:.3g} rounds in all, in about {} of memory\n",
-                           count_of(table.rows.size() - 1, "cell"), count_of(plan.seeds, "seed"),
-                           rounds, format_bytes(memory_needed(plan)))
+            << fmt::format("{} × {}{}: {:.3g} rounds in all, in about {} of memory\n",
+                           count_of(table.rows.size() - 1, "cell"), plan.goal ? "at most " : "",
+                           count_of(plan.seeds, "seed"), rounds, format_bytes(memory_needed(plan)))
             << describe_delays(plan) << describe(output_size(plan))
             << fmt::format("On a GPU: {} threads in flight\n",
                            format_number(Workload(plan, 1).gpu_threads()))

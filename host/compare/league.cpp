@@ -35,7 +35,7 @@ Gap gap_between(const CellView& cells, std::size_t cell, std::size_t other) {
     return {is_sound(cells, cell) ? -HUGE_VAL : HUGE_VAL, 0};
   const RunningMoments moments = moments_of_differences(results.regret_of(cells.first_row(cell)),
                                                         results.regret_of(cells.first_row(other)));
-  return {moments.mean(), interval_factor(results.seeds) * moments.std_error()};
+  return {moments.mean(), moments.margin()};
 }
 
 }  // namespace

@@ -14,8 +14,14 @@
 namespace cabsim {
 namespace {
 
-/// Version 2 may have no curves. A file that has them is of version 1, which cabsim 1.0 reads too.
-constexpr std::int64_t format_version = 2;
+constexpr std::int64_t format_version = 3;
+
+/// The earliest that can hold them, so that earlier releases read what they can. Version 2 may have
+/// no curves, and in version 3 cells may differ in their seeds.
+std::int64_t version_for(const Results& results) {
+  if (std::cmp_less(std::ranges::min(results.summary.integers("seeds")), results.seeds)) return 3;
+  return results.curves.rows() == 0 ? 2 : 1;
+}
 
 constexpr std::array text_attributes{
     std::pair{"name", &Results::name}, std::pair{"study", &Results::study},
@@ -71,7 +77,10 @@ bool is_consistent(const Results& results) {
   };
   if (results.metrics.rows() > 0 && !std::ranges::all_of(results.metrics.integers("cell"), is_cell))
     return false;
-  return results.seeds > 0 &&
+  const auto is_count = [&](std::int64_t seeds) {
+    return seeds > 0 && std::cmp_less_equal(seeds, results.seeds);
+  };
+  return std::ranges::all_of(results.summary.integers("seeds"), is_count) &&
          results.last_metrics.size() == last_metric_rows(results).size() * results.seeds &&
          results.regret.size() == results.summary.rows() * results.seeds &&
          (results.scale_regret.empty() || results.scale_regret.size() == results.regret.size()) &&
@@ -110,7 +119,7 @@ Results read_results(const Hdf5Group& file) {
 
 std::string encode_results(const Results& results) {
   const Hdf5Group file = Hdf5Group::create_file();
-  file.set_attribute("format_version", results.curves.rows() == 0 ? format_version : 1);
+  file.set_attribute("format_version", version_for(results));
   for (const auto& [name, member] : text_attributes) file.set_attribute(name, results.*member);
   file.set_attribute("base_seed", static_cast<std::int64_t>(results.base_seed));
   file.set_attribute("seeds", static_cast<std::int64_t>(results.seeds));

@@ -34,6 +34,8 @@ std::string TextTable::aligned() const {
 TextTable summary_table(const Results& results, std::size_t most_rows) {
   const Table& summary = results.summary;
   const bool any_capped = std::ranges::max(summary.integers("capped_seeds")) > 0;
+  const bool seeds_differ =
+      std::ranges::min(summary.integers("seeds")) < std::ranges::max(summary.integers("seeds"));
   std::vector<std::pair<const char*, const char*>> numbers{{"mean regret", "mean_regret"},
                                                            {"std error", "std_error"},
                                                            {"5%", "q05"},
@@ -48,6 +50,7 @@ TextTable summary_table(const Results& results, std::size_t most_rows) {
   if (summary.has("tuned")) table.rows[0].emplace_back("tuned");
   table.rows[0].emplace_back("comparator");
   for (const auto& [title, column] : numbers) table.rows[0].emplace_back(title);
+  if (seeds_differ) table.rows[0].emplace_back("seeds");
   if (any_capped) table.rows[0].emplace_back("capped");
 
   for (std::size_t i = 0; i < std::min(summary.rows(), most_rows); ++i) {
@@ -62,6 +65,7 @@ TextTable summary_table(const Results& results, std::size_t most_rows) {
       const double value = summary.reals(column)[i];
       row.push_back(std::isnan(value) ? "" : format_number(value));
     }
+    if (seeds_differ) row.push_back(std::to_string(summary.integers("seeds")[i]));
     if (any_capped) row.push_back(std::to_string(summary.integers("capped_seeds")[i]));
   }
   return table;

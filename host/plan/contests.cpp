@@ -1,5 +1,6 @@
 #include "host/plan/contests.hpp"
 
+#include "host/plan/top_keys.hpp"
 #include "host/study/grid.hpp"
 #include "host/support/spelling.hpp"
 #include "host/support/text.hpp"
@@ -37,12 +38,9 @@ std::vector<const Node*> tuned_values_of(const Node& learner) {
 void read_tuning_metric(Combination& given, Cell& cell) {
   const Node* name = given.get(keys::tune_by);
   if (name == nullptr) return;
-  const std::vector<std::string> known(cell.environment.metrics().begin(),
-                                       cell.environment.metrics().end());
-  if (std::ranges::count(known, name->as_text()) == 0)
-    name->refuse("there is no metric " + in_quotes(name->text),
-                 known.empty() ? "add it under [metrics]" : suggest(name->text, known));
-  given.facts.set(keys::tune_by, cell.learner.tuned_by = name->text);
+  const auto metrics = cell.environment.metrics();
+  cell.learner.tuned_by = metric_named(*name, {metrics.begin(), metrics.end()});
+  given.facts.set(keys::tune_by, cell.learner.tuned_by);
 }
 
 double position_on(const Cell& cell, const Node& written) {

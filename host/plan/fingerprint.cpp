@@ -42,6 +42,7 @@ std::string fingerprint_of(const Plan& plan, const Node& comparators) {
   add(plan.seeds, plan.base_seed, static_cast<int>(plan.precision), plan.cells.size());
   if (plan.curve_points != limits::curve_points) add(keys::curve_points.name, plan.curve_points);
   if (!plan.rewrites) add(keys::rewrites.name);
+  if (plan.goal) add(keys::relative_error.name, plan.goal.relative_error, plan.goal.metric);
   const auto hashed = hashed_keys();
   for (const Cell& cell : plan.cells) {
     for (const Key* key : hashed) {

@@ -12,8 +12,10 @@
 #include "host/plan/comparator_list.hpp"
 #include "host/plan/contests.hpp"
 #include "host/plan/fingerprint.hpp"
+#include "host/plan/key_usage.hpp"
 #include "host/plan/parameter_columns.hpp"
 #include "host/plan/reduced_cells.hpp"
+#include "host/plan/top_keys.hpp"
 #include "host/study/document.hpp"
 #include "host/support/limits.hpp"
 #include "host/support/long_work.hpp"
@@ -33,7 +35,7 @@ class Planner {
 
   Plan make() {
     const LongWork work("planning the study");
-    read_top();
+    read_top_keys(root_, plan_);
     choose_parameter_columns();
     ComparatorReader comparators(*root_.find("comparators"), constants_, plan_.notes,
                                  options_.known_optima, options_.stored_optima);
@@ -44,7 +46,7 @@ class Planner {
                                     .rewrites = formula::Rewrites::all(plan_.rewrites)},
                                    constants_, formulas_, plan_.notes);
     for (const Node& table : learners()) add_cells(table, environments);
-    report_idle_keys();
+    usage_.report(plan_.notes);
     for (Cell& cell : plan_.cells) {
       LongWork::pulse();
       cell.comparators =
@@ -63,12 +65,6 @@ class Planner {
   }
 
  private:
-  struct Usage {
-    const Node* written;
-    bool used = false;
-    std::string idle_in;  ///< a kind of cell on which the key has no effect
-  };
-
   [[nodiscard]] const std::vector<Node>& learners() const { return root_.find("learner")->items; }
 
   [[nodiscard]] const Node& environment() const { return *root_.find("environment"); }
@@ -107,27 +103,6 @@ class Planner {
       cell.parameter_columns.push_back({columns_.of_learners.at(name), value});
     for (const auto& [name, value] : cell.environment.parameters)
       cell.parameter_columns.push_back({columns_.of_loss.at(name), value});
-  }
-
-  void read_top() {
-    const auto count = [&](const Key& key) {
-      const Node* node = root_.find(key.name);
-      return node != nullptr ? node->as_count(key) : static_cast<std::uint64_t>(key.fallback);
-    };
-    const Node* name = root_.find(keys::study_name.name);
-    plan_.name = name != nullptr ? name->as_text()
-                                 : std::filesystem::path(plan_.study.origin()).stem().string();
-    plan_.seeds = static_cast<std::uint32_t>(count(keys::seeds));
-    plan_.base_seed = count(keys::base_seed);
-    plan_.curve_points = count(keys::curve_points);
-    if (const Node* rewrites = root_.find(keys::rewrites.name))
-      plan_.rewrites = rewrites->as_flag();
-    if (const Node* simulate = root_.find(keys::simulate.name))
-      plan_.is_reduced = simulate->as_choice(keys::simulate.choices) == "reduced";
-    const Node* precision = root_.find(keys::precision.name);
-    if (precision != nullptr && precision->as_choice(keys::precision.choices) == "float64") {
-      plan_.precision = Precision::float64;
-    }
   }
 
   /// The keys that a learner's cells depend on.
@@ -201,6 +176,7 @@ class Planner {
       cell.facts = given.facts;  // a copy has no spare room
       name_parameter_columns(cell);
       if (!seen.insert(record_usage(given, cell)).second) return;
+      cell.problem = problem_of(given, table);
       enter_contest(given, table, tuned, cell);
       plan_.cells.push_back(std::move(cell));
     });
@@ -236,13 +212,8 @@ class Planner {
   std::vector<const Node*> record_usage(const Combination& given, Cell& cell) {
     std::vector<const Node*> effective;
     for (const auto& [written, value, used] : given.entries()) {
-      auto usage = std::ranges::find(usages_, written, &Usage::written);
-      if (usage == usages_.end()) usage = usages_.insert(usage, {written});
-      if (!used) {
-        if (usage->idle_in.empty()) usage->idle_in = describe_kind(cell);
-        continue;
-      }
-      usage->used = true;
+      usage_.record(written, used, cell);
+      if (!used) continue;
       effective.push_back(value);
       if (!varies(*written)) continue;
       const std::string text = text_on_axis(*value, cell);
@@ -253,29 +224,15 @@ class Planner {
     return effective;
   }
 
-  static std::string describe_kind(const Cell& cell) {
-    return fmt::format("algorithm \"{}\" with domain \"{}\" and loss \"{}\"{}",
-                       cell.learner.entry->name, cell.learner.domain.name, cell.environment.loss,
-                       cell.environment.data ? " from a data file" : "");
-  }
-
-  void report_idle_keys() {
-    for (const Usage& usage : usages_) {
-      if (!usage.used && usage.written->is_parameter()) {
-        usage.written->refuse(
-            "no formula uses this parameter",
-            "use it, or remove it. `cabsim show NAME` lists those of a catalogue learner");
-      }
-      if (!usage.used) {
-        usage.written->refuse(
-            "this key has no effect on " + usage.idle_in,
-            "remove it, or choose what it applies to (docs/studies.md lists that)");
-      }
-      if (!usage.idle_in.empty()) {
-        plan_.notes.push_back(fmt::format("{} has no effect on {}, and applies to the other cells",
-                                          usage.written->key, usage.idle_in));
-      }
+  /// Numbers the combinations of the keys that are not the learner's.
+  std::uint64_t problem_of(const Combination& given, const Node& learner) {
+    const std::vector<const Node*> own = values_in(learner);
+    std::vector<const Node*> values;
+    for (const auto& [written, value, used] : given.entries()) {
+      if (used && varies(*written) && std::ranges::count(own, written) == 0)
+        values.push_back(value);
     }
+    return problems_.try_emplace(values, problems_.size()).first->second;
   }
 
   Plan plan_;
@@ -284,7 +241,8 @@ class Planner {
   VectorPool constants_;
   FormulaShelf formulas_;
   ParameterColumns columns_;
-  std::vector<Usage> usages_;
+  KeyUsage usage_;
+  std::map<std::vector<const Node*>, std::size_t> problems_;
   std::map<std::vector<const Node*>, std::size_t> contests_;
   std::map<std::string, const Node*> owner_of_name_;
 };

@@ -12,7 +12,8 @@ namespace cabsim {
 struct Plan {
   Study study;
   std::string name;
-  std::uint32_t seeds = 0;
+  std::uint32_t seeds = 0;  ///< the most, if there is a goal
+  SeedGoal goal;
   std::uint64_t base_seed = 0;
   std::uint64_t curve_points = limits::curve_points;
   bool rewrites = true;

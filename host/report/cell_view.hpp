@@ -4,6 +4,7 @@
 
 #include "cabsim/results.hpp"
 #include "host/report/figure.hpp"
+#include "host/stats/outline.hpp"
 
 namespace cabsim {
 
@@ -22,11 +23,10 @@ class CellView {
 
   [[nodiscard]] std::size_t size() const { return first_rows_.size() - 1; }
   [[nodiscard]] std::size_t first_row(std::size_t cell) const { return first_rows_[cell]; }
-  /// The row of the moving target, the target or the optimum, and else the origin's.
   [[nodiscard]] std::size_t main_row(std::size_t cell) const {
-    const std::size_t last = first_rows_[cell + 1] - 1;
-    const std::size_t third = std::min(first_rows_[cell] + 2, last);
-    return comparator(third) == "moving_target" ? third : std::min(first_rows_[cell] + 1, last);
+    const std::span names = results.summary.texts("comparator");
+    return first_row(cell) +
+           main_comparator(names.subspan(first_row(cell), first_row(cell + 1) - first_row(cell)));
   }
   [[nodiscard]] const std::string& comparator(std::size_t row) const {
     return results.summary.texts("comparator")[row];

@@ -21,7 +21,7 @@ Point paired_difference(const CellView& cells, std::size_t cell, std::size_t bas
   const Results& results = cells.results;
   const RunningMoments moments = moments_of_differences(
       results.regret_of(cells.first_row(cell)), results.regret_of(cells.first_row(baseline)));
-  const double margin = interval_factor(results.seeds) * moments.std_error();
+  const double margin = moments.margin();
   return {x, moments.mean(), moments.mean() - margin, moments.mean() + margin};
 }
 

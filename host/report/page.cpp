@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include <map>
 
 #include "host/output/text_table.hpp"
@@ -109,8 +112,11 @@ std::string report_page(const Results& results, const std::vector<DrawnFigure>& 
       "{0}<title>{1}</title>\n<h1>{1}</h1>\n<p class=\"quiet\">{2} × {3} · base seed {4} · {5} · "
       "cabsim {6}</p>\n",
       page_head, html_text(results.name) + (progress.empty() ? "" : " (partial)"),
-      count_of(results.axes.rows(), "cell"), count_of(results.seeds, "seed"), results.base_seed,
-      html_text(results.backend), html_text(results.version));
+      count_of(results.axes.rows(), "cell"),
+      (std::cmp_less(std::ranges::min(results.summary.integers("seeds")), results.seeds) ? "up to "
+                                                                                         : "") +
+          count_of(results.seeds, "seed"),
+      results.base_seed, html_text(results.backend), html_text(results.version));
   if (!progress.empty()) html += "<div class=\"warning\">" + html_text(progress) + "</div>\n";
   html +=
       warnings_section(results) + (figures.empty() && trouble.empty() ? "" : "<h2>Figures</h2>\n");

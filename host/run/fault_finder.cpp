@@ -13,13 +13,13 @@ struct Suspect {
   const Program* program;
 };
 
-std::optional<Suspect> first_suspect(const Plan& plan, const Cell& cell, const CellOutline& outline,
+std::optional<Suspect> first_suspect(const Cell& cell, const CellOutline& outline,
                                      const Ledger& ledger) {
   const auto programs = cell.programs();
-  for (std::size_t block = 0; block < block_count(plan.seeds); ++block) {
+  for (std::size_t block = 0; block < outline.blocks(); ++block) {
     const Unit& unit = ledger.units[outline.unit(block)];
     const std::size_t count = unit.rounds_done == cell.horizon && !unit.numbers.empty()
-                                  ? seeds_in_block(plan.seeds, block)
+                                  ? seeds_in_block(outline.seeds, block)
                                   : 0;
     for (std::size_t seed = 0; seed < count; ++seed) {
       for (std::size_t k = 0; k < programs.size(); ++k) {
@@ -140,7 +140,7 @@ bool find_faults(const Plan& plan, const Ledger& ledger, const Backend& backend,
     const Cell& cell = plan.cells[i];
     if (cell.candidacy.is_trial || (!cell.learner.program.learner && !cell.learner.program.loss))
       continue;
-    const auto suspect = first_suspect(plan, cell, outline.cells[i], ledger);
+    const auto suspect = first_suspect(cell, outline.cells[i], ledger);
     if (!suspect) continue;
     Replay replay(plan, cell, backend, *suspect);
     if (!replay.approach(go_on)) return false;

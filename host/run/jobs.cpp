@@ -14,17 +14,31 @@ std::vector<std::vector<std::size_t>> cells_by_group(const Outline& outline) {
   return members;
 }
 
+/// Calls `visit(cell, block, unit's number)` for each demanded unit.
+template <class Visit>
+void each_unit(const Outline& outline, const Assignment& assignment, Visit visit) {
+  for (std::size_t i = 0; i < outline.cells.size(); ++i) {
+    const CellOutline& cell = outline.cells[i];
+    const UnitRange& range = assignment.ranges[outline.group_of(cell)];
+    for (std::size_t block = 0; block < assignment.demand[i]; ++block) {
+      const std::size_t unit = cell.unit(block);
+      if (range.first <= unit && unit < range.last) visit(cell, block, unit);
+    }
+  }
+}
+
 /// Runs of blocks that have the same cells waiting at the same round.
 std::vector<Job> find_rectangles(const std::vector<std::size_t>& cells, const UnitRange& group,
                                  const UnitRange& share, std::uint64_t horizon,
-                                 const Ledger& ledger) {
+                                 const Demand& demand, const Ledger& ledger) {
   std::map<std::pair<std::uint64_t, std::vector<std::size_t>>, std::vector<std::size_t>> blocks_of;
   for (std::uint64_t unit = share.first; unit < share.last;) {
     const std::size_t block = (unit - group.first) / cells.size();
     std::map<std::uint64_t, std::vector<std::size_t>> waiting;
     for (; unit < std::min(share.last, group.first + (block + 1) * cells.size()); ++unit) {
       const std::uint64_t done = ledger.units[unit].rounds_done;
-      if (done < horizon) waiting[done].push_back(cells[(unit - group.first) % cells.size()]);
+      const std::size_t cell = cells[(unit - group.first) % cells.size()];
+      if (done < horizon && block < demand[cell]) waiting[done].push_back(cell);
     }
     for (auto& [done, some] : waiting) blocks_of[{done, std::move(some)}].push_back(block);
   }
@@ -77,15 +91,31 @@ std::size_t unit_bytes(const Cell& cell, Precision precision) {
   return bytes;
 }
 
+Assignment still_open(Assignment assignment, const Outline& outline, const Ledger& ledger) {
+  std::vector<UnitRange> open(outline.groups.size());
+  for (std::size_t group = 0; group < open.size(); ++group)
+    open[group] = {outline.groups[group].first, outline.groups[group].first};
+  each_unit(outline, assignment,
+            [&](const CellOutline& cell, std::size_t /*block*/, std::uint64_t unit) {
+              if (ledger.units[unit].rounds_done == cell.horizon) return;
+              UnitRange& range = open[outline.group_of(cell)];
+              range = {range.first == range.last ? unit : std::min(range.first, unit),
+                       std::max(range.last, unit + 1)};
+            });
+  assignment.ranges = std::move(open);
+  return assignment;
+}
+
 std::vector<Job> plan_jobs(const Plan& plan, const Outline& outline, const Ledger& ledger,
-                           const std::vector<UnitRange>& share, const Backend& backend) {
+                           const Assignment& assignment, const Backend& backend) {
   const auto members = cells_by_group(outline);
   const BatchLimits limits = backend.limits();
   std::vector<Job> jobs;
   for (std::size_t group = 0; group < members.size(); ++group) {
     const std::uint64_t horizon = plan.cells[members[group].front()].horizon;
     for (const Job& rectangle :
-         find_rectangles(members[group], outline.groups[group], share[group], horizon, ledger)) {
+         find_rectangles(members[group], outline.groups[group], assignment.ranges[group], horizon,
+                         assignment.demand, ledger)) {
       cut_to_size(rectangle, plan, limits, static_cast<std::size_t>(backend.workers()), jobs);
     }
   }
@@ -98,17 +128,14 @@ std::vector<Job> plan_jobs(const Plan& plan, const Outline& outline, const Ledge
   return jobs;
 }
 
-Work work_in(const Outline& outline, const Ledger& ledger, const std::vector<UnitRange>& share) {
-  const auto members = cells_by_group(outline);
+Work work_in(const Outline& outline, const Ledger& ledger, const Assignment& assignment) {
   Work work;
-  for (std::size_t group = 0; group < members.size(); ++group) {
-    for (std::uint64_t unit = share[group].first; unit < share[group].last; ++unit) {
-      const std::size_t block = (unit - outline.groups[group].first) / members[group].size();
-      const auto seeds = static_cast<double>(seeds_in_block(outline.results.seeds, block));
-      work.done += seeds * static_cast<double>(ledger.units[unit].rounds_done);
-      work.total += seeds * static_cast<double>(outline.cells[members[group].front()].horizon);
-    }
-  }
+  each_unit(outline, assignment,
+            [&](const CellOutline& cell, std::size_t block, std::uint64_t unit) {
+              const auto seeds = static_cast<double>(seeds_in_block(outline.results.seeds, block));
+              work.done += seeds * static_cast<double>(ledger.units[unit].rounds_done);
+              work.total += seeds * static_cast<double>(cell.horizon);
+            });
   return work;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/plan/plan.hpp"
-#include "host/stats/outline.hpp"
+#include "host/stats/stages.hpp"
 
 namespace cabsim {
 
@@ -13,10 +13,18 @@ struct Job {
   std::size_t bytes = 0;  ///< at most
 };
 
-/// Covers the unfinished units of `share`, which has a range for each group. Jobs that were begun
-/// come first, and then the longest.
+/// Some of the units that a stage demands.
+struct Assignment {
+  Demand demand;
+  std::vector<UnitRange> ranges;  ///< one for each group
+};
+
+/// Cuts each range down to its units from the first to the last that is demanded and unfinished.
+Assignment still_open(Assignment assignment, const Outline& outline, const Ledger& ledger);
+
+/// Covers the unfinished units. Jobs that were begun come first, and then the longest.
 std::vector<Job> plan_jobs(const Plan& plan, const Outline& outline, const Ledger& ledger,
-                           const std::vector<UnitRange>& share, const Backend& backend);
+                           const Assignment& assignment, const Backend& backend);
 
 struct Work {
   double done = 0;
@@ -24,7 +32,7 @@ struct Work {
 };
 
 /// In rounds, summed over instances.
-Work work_in(const Outline& outline, const Ledger& ledger, const std::vector<UnitRange>& share);
+Work work_in(const Outline& outline, const Ledger& ledger, const Assignment& assignment);
 
 /// The memory that a block of a cell's seeds needs in a batch.
 std::size_t unit_bytes(const Cell& cell, Precision precision);

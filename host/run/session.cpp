@@ -7,6 +7,7 @@
 #include "host/run/fault_finder.hpp"
 #include "host/run/memory_need.hpp"
 #include "host/run/publish.hpp"
+#include "host/run/ranks.hpp"
 #include "host/run/shares.hpp"
 #include "host/stats/diagnosis.hpp"
 #include "host/stats/tuning.hpp"
@@ -41,31 +42,25 @@ class Session {
         identity_{plan.fingerprint, shard.value_or(Shard{})},
         outline_(make_outline(plan)),
         costs_(unit_costs(plan, outline_)),
-        bench_{plan, outline_, backend, ledger_} {
+        bench_{plan, outline_, backend, ledger_},
+        ranks_(team, outline_, ledger_, costs_,
+               fmt::format("{} {}/{} {}", identity_.fingerprint, identity_.shard.index,
+                           identity_.shard.count, (options.out / "").lexically_normal().string())) {
     ledger_.units.resize(outline_.unit_count());
   }
 
   std::optional<Results> run() {
     const bool finished = leads() && !options_.out.empty() && open_folder();
-    std::array<double, 2> leaders{finished ? 1.0 : 0.0,
-                                  leads() && identity_.shard.by_position ? 1.0 : 0.0};
+    std::array<double, 1> leaders{finished ? 1.0 : 0.0};
     team_.sum(leaders);
-    identity_.shard.by_position = leaders[1] > 0;
     if (leaders[0] > 0) {
       note(options_.out.string() + " is finished already: nothing was changed");
       return leads() && !is_shard_ ? std::optional(load(options_.out)) : std::nullopt;
     }
     if (folder_ && !bench_.plan.optima.empty())
       folder_->replace(files::optima, encode_optima(bench_.plan.optima));
-    scatter();
-    ledger_.backends.insert(bench_.backend.name());
-    // A shard cannot see all trials, so it plays every candidate.
-    if (!is_shard_ && bench_.plan.cells.back().candidacy.is_trial) {
-      play(trials_among(outline_, share_of_rank(team_.rank())));
-      if (leads()) dismiss_losers(outline_, ledger_);
-      scatter();
-    }
-    play(share_of_rank(team_.rank()));
+    while (const auto share = ranks_.scatter(leads() ? open_next_stage() : Assignment{}))
+      play(*share);
     return leads() ? finish() : std::nullopt;
   }
 
@@ -88,9 +83,21 @@ class Session {
                     identity_.shard.by_position);
   }
 
-  [[nodiscard]] std::vector<UnitRange> share_of_rank(int rank) const {
-    return share_of(share_of_shard(), costs_, static_cast<std::uint64_t>(rank),
-                    static_cast<std::uint64_t>(team_.size()));
+  /// Only the leader has the whole ledger, and so only it can say what is left.
+  Assignment open_next_stage() {
+    // A shard cannot see all trials, so it plays every candidate.
+    RunStage stage = is_shard_ ? RunStage{whole_demand(outline_)} : next_stage(outline_, ledger_);
+    if (outline_.goal && stage.open_problems > 0) {
+      note(fmt::format("{} open: playing up to {}", count_of(stage.open_problems, "problem"),
+                       count_of(stage.most_seeds, "seed")));
+    }
+    Assignment all{std::move(stage.demand), share_of_shard()};
+    work_ = work_in(outline_, ledger_, all);
+    work_.total += stage.rounds_later;
+    if (std::exchange(is_resumed_, false))
+      note(fmt::format("resuming at {:.1f}%", 100 * work_.done / std::max(work_.total, 1.0)));
+    work_.done -= played_by_all_;
+    return still_open(std::move(all), outline_, ledger_);
   }
 
   [[nodiscard]] bool holds_this_run() const {
@@ -105,8 +112,7 @@ class Session {
     folder_ = std::make_unique<OutputFolder>(options_.out);
     if (options_.resume && folder_->has(files::checkpoint)) {
       read_checkpoint(folder_->path(files::checkpoint), identity_, outline_, ledger_);
-      const Work work = work_in(outline_, ledger_, share_of_shard());
-      note(fmt::format("resuming at {:.1f}%", 100 * work.done / std::max(work.total, 1.0)));
+      is_resumed_ = true;
       return false;
     }
     if (options_.resume && holds_this_run()) return true;
@@ -114,50 +120,20 @@ class Session {
     return false;
   }
 
-  /// Gives each rank its units, and makes sure that all read the same study.
-  void scatter() {
-    const std::string work =
-        fmt::format("{} {}/{} {}\n", identity_.fingerprint, identity_.shard.index,
-                    identity_.shard.count, (options_.out / "").lexically_normal().string());
-    for (int rank = 1; rank < team_.size(); ++rank) {
-      if (!leads() && rank != team_.rank()) continue;
-      std::string bytes = leads() ? work + pack_units(ledger_, share_of_rank(rank)) : "";
-      team_.pass(bytes, 0, rank);
-      if (leads()) continue;
-      if (!bytes.starts_with(work)) {
-        throw InputError(fmt::format("rank {}", rank),
-                         "its study, data, shard or --out differs from rank 0's",
-                         "give every rank the same command and files. For separate runs, use a job "
-                         "array or --no-mpi");
-      }
-      unpack_units(std::string_view(bytes).substr(work.size()), "rank 0", outline_, ledger_);
-    }
-  }
-
-  void gather() {
-    for (int rank = 1; rank < team_.size(); ++rank) {
-      if (!leads() && rank != team_.rank()) continue;
-      std::string bytes = leads() ? "" : pack_units(ledger_, share_of_rank(rank));
-      team_.pass(bytes, rank, 0);
-      if (leads()) unpack_units(bytes, fmt::format("rank {}", rank), outline_, ledger_);
-    }
-  }
-
-  /// Finishes these units of this rank, and leaves all ranks' with the leader.
-  void play(const std::vector<UnitRange>& share) {
+  /// Finishes this rank's share, and leaves all ranks' units with the leader.
+  void play(const Assignment& share) {
+    ledger_.backends.insert(bench_.backend.name());
     for (Outcome outcome = advance(share); outcome != Outcome::finished; outcome = advance(share)) {
-      gather();
+      ranks_.gather();
       if (folder_) save_checkpoint();
       if (outcome == Outcome::stopped) throw Stopped(stop_message());
     }
-    gather();
+    ranks_.gather();
   }
 
   /// Runs jobs until they are finished, or a checkpoint is due. The ranks decide that together.
-  Outcome advance(const std::vector<UnitRange>& share) {
-    const Work work = work_in(outline_, ledger_, share_of_rank(team_.rank()));
+  Outcome advance(const Assignment& share) {
     const double played_before = bench_.rounds_played;
-    const auto began = Clock::now();
     const auto tick = std::chrono::duration_cast<Clock::duration>(
         std::chrono::duration<double>(std::min(0.1, options_.checkpoint_seconds)));
     Crew crew(plan_jobs(bench_.plan, outline_, ledger_, share, bench_.backend), bench_);
@@ -165,18 +141,21 @@ class Session {
       const bool busy = !crew.wait_until(Clock::now() + tick);
       for (const std::string& text : bench_.backend.news()) note(text);
       const double played = bench_.rounds_played;
-      std::array<double, 4> totals{busy ? 1.0 : 0.0, played, work.done + played - played_before,
-                                   work.total};
+      std::array<double, 4> totals{busy ? 1.0 : 0.0, played, work_.done + played, work_.total};
       team_.sum(totals);
+      played_by_all_ = totals[1];
       const double seconds = seconds_since(start_);
       progress_ = {totals[2], totals[3], seconds, totals[1] / seconds};
-      const bool go_on = !options_.on_progress || options_.on_progress(progress_);
+      // A stop that comes as a stage ends holds for the next one.
+      is_told_to_stop_ =
+          is_told_to_stop_ || (options_.on_progress && !options_.on_progress(progress_));
       if (totals[0] == 0) return Outcome::finished;
 
       // A checkpoint waits for some progress, so that even a very short period ends the run.
-      const bool due = folder_ && seconds_since(began) >= options_.checkpoint_seconds &&
+      const bool due = folder_ && seconds_since(saved_) >= options_.checkpoint_seconds &&
                        (played > played_before || !busy);
-      const bool stop = !go_on || (options_.max_seconds && seconds >= *options_.max_seconds);
+      const bool stop =
+          is_told_to_stop_ || (options_.max_seconds && seconds >= *options_.max_seconds);
       std::array<double, 2> votes{stop ? 1.0 : 0.0, due ? 1.0 : 0.0};
       team_.sum(votes);
       if (votes[0] == 0 && votes[1] == 0) continue;
@@ -187,6 +166,7 @@ class Session {
 
   void save_checkpoint() {
     folder_->replace(files::checkpoint, encode_checkpoint(identity_, outline_, ledger_));
+    saved_ = Clock::now();
   }
 
   [[nodiscard]] std::string stop_message() const {
@@ -235,9 +215,15 @@ class Session {
   std::vector<double> costs_;
   Ledger ledger_;
   Workbench bench_;
+  Ranks ranks_;
   std::unique_ptr<OutputFolder> folder_;
   Clock::time_point start_ = Clock::now();
-  Progress progress_{};
+  Clock::time_point saved_ = start_;
+  bool is_resumed_ = false;
+  bool is_told_to_stop_ = false;
+  Work work_;  ///< the leader's count for this stage, less the rounds of this session
+  double played_by_all_ = 0;
+  Progress progress_{1, 1, 0, 0};
 };
 
 }  // namespace
@@ -247,6 +233,11 @@ std::optional<Results> execute(const Plan& plan, const RunOptions& options, cons
   if (!(options.checkpoint_seconds > 0) || (options.max_seconds && !(*options.max_seconds >= 0))) {
     throw InputError("options", "a time is out of range",
                      "give the checkpoint period and the time limit in positive seconds");
+  }
+  if (shard && plan.goal) {
+    throw InputError("--shard",
+                     "a shard sees only some seeds, and so cannot tell when relative_error is met",
+                     "run the study under MPI, or replace relative_error by a number of seeds");
   }
   require_memory(plan, shard ? shard->count : 1);
   announce(foretold(plan), options);

@@ -109,7 +109,7 @@ void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& sympt
     warn("capped",
          fmt::format("the scale hit its cap of {:.3g} on {} of {}, so regret depends on that cap. "
                      "Raise v_max or reach, or use a bounded domain if the loss has no minimum",
-                     cell.artificial_cap, symptoms.capped, count_of(results.seeds, "seed")));
+                     cell.artificial_cap, symptoms.capped, count_of(cell.seeds, "seed")));
   }
   if (symptoms.heavy_tail) {
     warn("heavy-tail",
@@ -127,7 +127,7 @@ void diagnose(const CellOutline& cell, std::int64_t index, const Symptoms& sympt
          fmt::format("{} lay outside the domain, in {} of {}. Project with room for the step that "
                      "explores, as in {}",
                      count_of(static_cast<std::size_t>(symptoms.outside_plays), "play"),
-                     count_of(results.seeds, "seed"), count_of(cell.horizon, "round"),
+                     count_of(cell.seeds, "seed"), count_of(cell.horizon, "round"),
                      text_in("coordinates").empty() ? "project(x, radius - c * delta)"
                                                     : "project(x, shrink=0.1)"));
   }

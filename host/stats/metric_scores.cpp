@@ -2,23 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "host/stats/seed_values.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {
-
-std::vector<double> MetricScorer::samples_of(const CellOutline& cell, std::size_t recorded,
-                                             std::size_t series) const {
-  std::vector<double> values;
-  for (std::size_t block = 0; block < block_count(results_.seeds); ++block) {
-    const Unit& unit = ledger_.units[cell.unit(block)];
-    const std::size_t seeds = seeds_in_block(results_.seeds, block);
-    const std::size_t first = (recorded * cell.sampled() + series) * seeds;
-    for (std::size_t i = first; i < first + seeds && recorded * cell.tracks() < unit.curve.size();
-         ++i)
-      values.push_back(i < unit.samples.size() ? unit.samples[i] : std::nan(""));
-  }
-  return values;
-}
 
 void MetricScorer::add_cell(const CellOutline& cell, std::int64_t index,
                             const std::vector<RunningMoments>& curve) {
@@ -32,9 +19,12 @@ void MetricScorer::add_cell(const CellOutline& cell, std::int64_t index,
                                  ? cell.tracked[series].substr(std::string_view("mean_").size())
                                  : cell.metrics[series - cell.tracked.size()];
     for (std::size_t k = 0; k < curve.size() / cell.tracks(); ++k) {
-      std::vector<double> values = samples_of(cell, k, series);
-      if (k + 1 == rounds.size())
-        results_.last_metrics.insert(results_.last_metrics.end(), values.begin(), values.end());
+      std::vector<double> values = samples_of(cell, ledger_, k, series);
+      if (k + 1 == rounds.size()) {
+        std::vector<double>& last = results_.last_metrics;
+        last.insert(last.end(), values.begin(), values.end());
+        last.insert(last.end(), results_.seeds - cell.seeds, absent);
+      }
       const auto bad = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
       if (bad != values.end() && !is_tracked && !std::exchange(is_told, true)) {
         results_.warnings.push_back(

@@ -17,10 +17,6 @@ class MetricScorer {
   void finish();
 
  private:
-  /// Of the seeds that have reached that recorded round.
-  [[nodiscard]] std::vector<double> samples_of(const CellOutline& cell, std::size_t recorded,
-                                               std::size_t series) const;
-
   const Ledger& ledger_;
   Results& results_;
   Table::Integers cells_, rounds_;

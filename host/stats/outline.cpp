@@ -128,7 +128,9 @@ CellOutline outline_cell(const Cell& cell, const ColumnsByName& tracked) {
     outline.metrics.push_back(name);
   }
   outline.may_lack_origin = learner.round && learner.round->environment.is_unshifted;
+  std::vector<std::string> names;
   for (const Comparator& comparator : cell.comparators) {
+    names.push_back(comparator.name);
     outline.rows.push_back({comparator.program || comparator.slot > 0 ? outline.programs++ : 0,
                             comparator.round_loss, comparator.gauge});
   }
@@ -136,6 +138,8 @@ CellOutline outline_cell(const Cell& cell, const ColumnsByName& tracked) {
                       : learner.round ? 0
                                       : outline.rows[cell.lossless_base].track,
                       cell.lossless.round_loss};
+  outline.problem = cell.problem;
+  outline.main_row = main_comparator(names);
   return outline;
 }
 
@@ -166,6 +170,12 @@ void number_units(const Plan& plan, Outline& outline) {
 
 }  // namespace
 
+std::size_t main_comparator(std::span<const std::string> names) {
+  return names.size() > 2 && names[2] == "moving_target"
+             ? 2
+             : std::min<std::size_t>(1, names.size() - 1);
+}
+
 Outline make_outline(const Plan& plan) {
   Outline outline{.results{.name = plan.name,
                            .study = plan.study.text(),
@@ -183,8 +193,12 @@ Outline make_outline(const Plan& plan) {
   for (const Cell& cell : plan.cells)
     names.insert(cell.learner.tracked.begin(), cell.learner.tracked.end());
   const ColumnsByName tracked = tracked_columns(names);
-  for (const Cell& cell : plan.cells)
-    outline.cells.emplace_back(outline_cell(cell, tracked)).curve_points = plan.curve_points;
+  for (const Cell& cell : plan.cells) {
+    CellOutline& added = outline.cells.emplace_back(outline_cell(cell, tracked));
+    added.curve_points = plan.curve_points;
+    added.seeds = plan.seeds;
+  }
+  outline.goal = plan.goal;
   number_units(plan, outline);
   return outline;
 }

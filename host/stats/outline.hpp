@@ -52,6 +52,12 @@ struct CellOutline {
       -1;                        ///< which of them chooses a contest's winner, or none for the loss
   bool may_lack_origin = false;  ///< the loss need not have a value there
 
+  std::uint64_t problem = 0;
+  std::uint64_t main_row = 0;  ///< among `rows`
+  /// How many seeds are scored. It is the study's `seeds` until `next_stage` lowers it.
+  std::uint64_t seeds = 0;
+
+  [[nodiscard]] std::size_t blocks() const { return block_count(seeds); }
   [[nodiscard]] std::size_t sampled() const { return tracked.size() + metrics.size(); }
   /// How many series a recorded round has.
   [[nodiscard]] std::size_t tracks() const { return programs + 1 + sampled(); }
@@ -67,6 +73,7 @@ struct Outline {
   /// Cells with the same dimension, horizon and data can share a batch. Their units lie together,
   /// block after block.
   std::vector<UnitRange> groups;
+  SeedGoal goal;
 
   [[nodiscard]] std::size_t unit_count() const { return groups.back().last; }
   [[nodiscard]] std::size_t group_of(const CellOutline& cell) const {
@@ -76,5 +83,9 @@ struct Outline {
 };
 
 Outline make_outline(const Plan& plan);
+
+/// Among a cell's comparators: the moving target, the target or the optimum. Without those it is
+/// the first that the study lists, or else the origin.
+std::size_t main_comparator(std::span<const std::string> names);
 
 }  // namespace cabsim

@@ -11,36 +11,28 @@
 #include "host/stats/diagnosis.hpp"
 #include "host/stats/intervals.hpp"
 #include "host/stats/metric_scores.hpp"
+#include "host/stats/seed_values.hpp"
 #include "host/stats/selection.hpp"
 #include "host/stats/statistics.hpp"
 
 namespace cabsim {
 namespace {
 
-/// The total loss after `round` rounds of a comparator that is not simulated.
-double known_loss(const CellOutline& cell, const RowOutline& row, std::uint64_t round) {
-  const std::uint64_t period = cell.flip_every;
-  const std::uint64_t reversed =
-      period == 0 ? 0
-                  : round / (2 * period) * period + std::max(round % (2 * period), period) - period;
-  return static_cast<double>(round - reversed) * row.round_loss[0] +
-         static_cast<double>(reversed) * row.round_loss[1];
-}
-
 class Scorer {
  public:
   Scorer(const Outline& outline, const Ledger& ledger)
-      : outline_(outline),
-        ledger_(ledger),
-        results_(outline.results),
-        factor_(interval_factor(results_.seeds)) {
+      : outline_(outline), ledger_(ledger), results_(outline.results) {
+    Table::Integers seeds;
+    for (const CellOutline& cell : outline.cells)
+      seeds.insert(seeds.end(), cell.rows.size(), static_cast<std::int64_t>(cell.seeds));
+    if (!seeds.empty()) results_.seeds = static_cast<std::size_t>(std::ranges::max(seeds));
     // The gap is known beforehand, but its column comes last, and is no part of the curves.
     results_.summary = {};
     for (const auto& [name, values] : outline.results.summary.columns()) {
       if (name == "optimum_gap") {
         gaps_ = std::get<Table::Reals>(values);
       } else {
-        results_.summary.add(name, values);
+        results_.summary.add(name, name == "seeds" ? seeds : values);
       }
     }
     for (const CellOutline& cell : outline.cells) {
@@ -105,26 +97,18 @@ class Scorer {
     return std::move(results_);
   }
 
-  /// Each seed's value of a FinalSlot.
   [[nodiscard]] std::vector<double> finals(const CellOutline& cell, std::size_t slot) const {
-    std::vector<double> values;
-    for (std::size_t block = 0; block < block_count(results_.seeds); ++block) {
-      const std::size_t count = seeds_in_block(results_.seeds, block);
-      const auto part =
-          std::span(ledger_.units[cell.unit(block)].numbers).subspan(slot * count, count);
-      values.insert(values.end(), part.begin(), part.end());
-    }
-    return values;
+    return finals_of(cell, ledger_, slot);
   }
 
   /// Indexed as `Unit::curve` is.
   [[nodiscard]] std::vector<RunningMoments> merged_curve(const CellOutline& cell) const {
     std::vector<RunningMoments> merged;
-    for (std::size_t block = 0; block < block_count(results_.seeds); ++block) {
+    for (std::size_t block = 0; block < cell.blocks(); ++block) {
       const auto& curve = ledger_.units[cell.unit(block)].curve;
       merged.resize(std::max(merged.size(), curve.size()));
       for (std::size_t i = 0; i < curve.size(); ++i)
-        merged[i].add(curve[i], seeds_in_block(results_.seeds, block));
+        merged[i].add(curve[i], seeds_in_block(cell.seeds, block));
     }
     return merged;
   }
@@ -143,15 +127,11 @@ class Scorer {
           std::ranges::count_if(finals(cell, final_overshoot), [](double x) { return x > 0; });
     }
     symptoms.first_row = capped_.size();
+    symptoms.interval_factor = interval_factor(cell.seeds);
     std::vector<double> sorted;
     std::uint64_t sorted_track = UINT64_MAX;
     for (const RowOutline& row : cell.rows) {
-      std::vector<double> track = losses;
-      if (row.track > 0) {
-        std::ranges::transform(losses, finals(cell, final_loss + row.track), track.begin(),
-                               std::minus{});
-      }
-      for (double& value : track) value *= cell.lipschitz;
+      const std::vector<double> track = tallied_regrets(cell, ledger_, row);
       if (std::exchange(sorted_track, row.track) != row.track) {
         sorted = track;
         std::ranges::sort(
@@ -160,8 +140,9 @@ class Scorer {
       }
       const double offset = known_loss(cell, row, cell.horizon);
       for (const double value : track) results_.regret.push_back(value - offset);
+      results_.regret.insert(results_.regret.end(), results_.seeds - cell.seeds, absent);
       add_curve(cell, row, std::ssize(capped_), curve);
-      add_summary(sorted, offset);
+      add_summary(sorted, offset, symptoms.interval_factor);
       add_split(cell, row, losses);
       capped_.push_back(symptoms.capped);
       summary_["outside_plays"].push_back(cell.counts_outside_plays ? symptoms.outside_plays
@@ -169,7 +150,7 @@ class Scorer {
       symptoms.mean_regrets.push_back(summary_["mean_regret"].back());
       symptoms.std_errors.push_back(summary_["std_error"].back());
     }
-    symptoms.interval_factor = factor_;
+
     symptoms.mean_loss = summary_["mean_loss"].back();
     if (!gaps_.empty() && cell.rows.size() > 1)
       symptoms.optimum_gap = gaps_[symptoms.first_row + 1];
@@ -204,12 +185,12 @@ class Scorer {
     }
   }
 
-  void add_summary(std::span<const double> sorted, double offset) {
+  void add_summary(std::span<const double> sorted, double offset, double factor) {
     const double mean = summary_["mean_regret"].emplace_back(curves_["mean_regret"].back());
     const double error = summary_["std_error"].emplace_back(curves_["std_error"].back());
     summary_["mean_loss"].push_back(curves_["mean_loss"].back());
-    summary_["ci_low"].push_back(mean - factor_ * error);
-    summary_["ci_high"].push_back(mean + factor_ * error);
+    summary_["ci_low"].push_back(mean - factor * error);
+    summary_["ci_high"].push_back(mean + factor * error);
     summary_["q05"].push_back(quantile(sorted, 0.05) - offset);
     summary_["median"].push_back(quantile(sorted, 0.5) - offset);
     summary_["q95"].push_back(quantile(sorted, 0.95) - offset);
@@ -245,7 +226,7 @@ class Scorer {
   const Ledger& ledger_;
   Results results_;
   MetricScorer metrics_{ledger_, results_};
-  double factor_;
+
   Columns summary_;
   Columns curves_;
   std::vector<std::string> tracked_;  ///< over all cells

@@ -1,5 +1,6 @@
 #include "host/stats/statistics.hpp"
 
+#include <algorithm>
 #include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 
@@ -18,6 +19,10 @@ double RunningMoments::std_error() const {
   return count_ > 1 ? std::sqrt(total_.squared_deviations / (count_ * (count_ - 1))) : std::nan("");
 }
 
+double RunningMoments::margin() const {
+  return interval_factor(static_cast<std::size_t>(count_)) * std_error();
+}
+
 RunningMoments moments_of(std::span<const double> values) {
   RunningMoments moments;
   for (const double value : values) moments.add({value, 0}, 1);
@@ -26,7 +31,8 @@ RunningMoments moments_of(std::span<const double> values) {
 
 RunningMoments moments_of_differences(std::span<const double> a, std::span<const double> b) {
   RunningMoments moments;
-  for (std::size_t seed = 0; seed < a.size(); ++seed) moments.add({a[seed] - b[seed], 0}, 1);
+  for (std::size_t seed = 0; seed < std::min(a.size(), b.size()); ++seed)
+    moments.add({a[seed] - b[seed], 0}, 1);
   return moments;
 }
 
@@ -72,22 +78,23 @@ PowerLaw fit_power_law(std::span<const double> x,
   PowerLaw law;
   std::vector<RunningMoments> points;
   double level = 0;
-  std::vector<double> influence(samples.front().size());
+  std::vector<double> influence(
+      std::ranges::max(samples, {}, [](auto one) { return one.size(); }).size());
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const double weight = (logs[i] - center) / spread;
     const double mean = points.emplace_back(moments_of(samples[i])).mean();
     level += std::log(mean) / static_cast<double>(samples.size());
     law.exponent += weight * std::log(mean);
-    for (std::size_t seed = 0; seed < influence.size(); ++seed)
-      influence[seed] += weight * samples[i][seed] / mean;
+    const double share =
+        static_cast<double>(samples[i].size()) / static_cast<double>(influence.size());
+    for (std::size_t seed = 0; seed < samples[i].size(); ++seed)
+      influence[seed] += weight * (samples[i][seed] / mean - 1) / share;
   }
-  const double factor = interval_factor(influence.size());
-  law.margin = factor * moments_of(influence).std_error();
+  law.margin = moments_of(influence).margin();
   law.is_straight = points.size() > 2;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double miss = std::log(points[i].mean()) - level - law.exponent * (logs[i] - center);
-    if (std::abs(miss) > 0.1 + factor * points[i].std_error() / points[i].mean())
-      law.is_straight = false;
+    if (std::abs(miss) > 0.1 + points[i].margin() / points[i].mean()) law.is_straight = false;
   }
   return law;
 }

@@ -15,6 +15,8 @@ class RunningMoments {
   [[nodiscard]] double mean() const { return total_.mean; }
   /// NaN for one value.
   [[nodiscard]] double std_error() const;
+  /// Half the width of the 95% interval.
+  [[nodiscard]] double margin() const;
 
  private:
   math::Moments total_;
@@ -23,7 +25,7 @@ class RunningMoments {
 
 RunningMoments moments_of(std::span<const double> values);
 
-/// Of a − b, seed by seed.
+/// Of a − b, over the seeds that both have.
 RunningMoments moments_of_differences(std::span<const double> a, std::span<const double> b);
 
 /// A 95% interval is the mean ± this many standard errors (Student's t). NaN for one value.
@@ -45,7 +47,8 @@ struct PowerLaw {
 };
 
 /// `samples[i]` holds each seed's value at `x[i]`, and has a positive mean. Seeds are shared
-/// between the points, so the interval comes from each seed's influence on the slope.
+/// between the points, so the interval comes from each seed's influence on the slope. A point may
+/// have fewer seeds than another.
 PowerLaw fit_power_law(std::span<const double> x,
                        const std::vector<std::span<const double>>& samples);
 

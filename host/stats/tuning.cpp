@@ -3,19 +3,19 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <numeric>
 
 #include "host/stats/scoring.hpp"
+#include "host/stats/seed_goal.hpp"
 #include "host/stats/selection.hpp"
 #include "host/support/text.hpp"
 
 namespace cabsim {
 namespace {
 
-using Indices = std::vector<std::size_t>;
-
 /// How a candidate did on its trial's seeds. The least is the best.
 struct Showing {
-  bool was_dismissed = false;  ///< by the run so far, so it was not played on the study's seeds
+  bool was_dismissed = false;  ///< by a run of 1.1, which then did not play it on the study's seeds
   bool is_lost = false;        ///< its loss is not finite
   bool left_domain = false;
   double total_loss = 0;  ///< or of the metric that `tune_by` names
@@ -29,9 +29,9 @@ Showing showing_of(const CellOutline& candidate, const Outline& outline, const L
   const CellOutline& trial = outline.cells.at(candidate.candidacy.trial);
   const Unit& own = ledger.units[candidate.unit(0)];
   Showing showing{.was_dismissed = own.rounds_done == candidate.horizon && own.numbers.empty()};
-  for (std::size_t block = 0; block < block_count(outline.results.seeds); ++block) {
+  for (std::size_t block = 0; block < trial.blocks(); ++block) {
     const Unit& unit = ledger.units[trial.unit(block)];
-    const std::size_t seeds = seeds_in_block(outline.results.seeds, block);
+    const std::size_t seeds = seeds_in_block(trial.seeds, block);
     const bool by_loss = trial.tuned_metric < 0;
     const std::size_t from_end =
         by_loss ? trial.tracks()
@@ -45,23 +45,6 @@ Showing showing_of(const CellOutline& candidate, const Outline& outline, const L
   }
   showing.is_lost = !std::isfinite(showing.total_loss);
   return showing;
-}
-
-/// The best candidate of each contest.
-std::map<std::uint64_t, std::size_t> winners_of(const Outline& outline, const Ledger& ledger) {
-  std::map<std::uint64_t, std::size_t> winners;
-  std::map<std::uint64_t, Showing> best;
-  for (std::size_t i = 0; i < outline.cells.size(); ++i) {
-    const Candidacy& candidacy = outline.cells[i].candidacy;
-    if (candidacy.trial == 0) continue;
-    const Showing showing = showing_of(outline.cells[i], outline, ledger);
-    if (const auto [entry, is_first] = best.try_emplace(candidacy.contest, showing);
-        is_first || showing.rank() < entry->second.rank()) {
-      entry->second = showing;
-      winners[candidacy.contest] = i;
-    }
-  }
-  return winners;
 }
 
 template <class Column, class Get>
@@ -126,43 +109,51 @@ void warn_of_forfeits(const Outline& outline, const Ledger& ledger, const CellOu
 
 }  // namespace
 
-std::vector<UnitRange> trials_among(const Outline& outline, std::vector<UnitRange> share) {
-  std::set<std::uint64_t> first_units;
-  for (const CellOutline& cell : outline.cells) {
-    if (cell.candidacy.is_trial) first_units.insert(cell.first_unit);
+Lineup lineup_among(std::span<const std::size_t> cells, const Outline& outline,
+                    const Ledger& ledger) {
+  Lineup lineup;
+  std::map<std::uint64_t, std::pair<std::size_t, Showing>> best;  // with its place in `reported`
+  for (const std::size_t i : cells) {
+    const Candidacy& candidacy = outline.cells[i].candidacy;
+    if (candidacy.trial == 0) {
+      (candidacy.is_trial ? lineup.trials : lineup.reported).push_back(i);
+      continue;
+    }
+    const Showing showing = showing_of(outline.cells[i], outline, ledger);
+    const auto [entry, is_first] =
+        best.try_emplace(candidacy.contest, lineup.reported.size(), showing);
+    auto& [place, to_beat] = entry->second;
+    if (is_first) lineup.reported.push_back(i);
+    if (!(showing.rank() < to_beat.rank())) continue;
+    to_beat = showing;
+    lineup.reported[place] = i;
   }
-  for (std::size_t group = 0; group < share.size(); ++group) {
-    if (!first_units.contains(outline.groups[group].first)) share[group].last = share[group].first;
-  }
-  return share;
+  return lineup;
 }
 
-void dismiss_losers(const Outline& outline, Ledger& ledger) {
-  const auto winners = winners_of(outline, ledger);
-  for (std::size_t i = 0; i < outline.cells.size(); ++i) {
-    const CellOutline& cell = outline.cells[i];
-    if (cell.candidacy.trial == 0 || winners.at(cell.candidacy.contest) == i) continue;
-    for (std::size_t block = 0; block < block_count(outline.results.seeds); ++block)
-      ledger.units[cell.unit(block)] = {cell.horizon};
-  }
+Lineup lineup_of(const Outline& outline, const Ledger& ledger) {
+  std::vector<std::size_t> all(outline.cells.size());
+  std::iota(all.begin(), all.end(), 0);
+  return lineup_among(all, outline, ledger);
 }
 
 Results score_winners(const Outline& outline, const Ledger& ledger) {
-  const auto winners = winners_of(outline, ledger);
-  if (winners.empty()) return score(outline, ledger);
-  Indices reported;
-  Indices trials;
+  const Lineup lineup = lineup_of(outline, ledger);
+  const auto& reported = lineup.reported;
+  const auto& trials = lineup.trials;
+  Results results =
+      trials.empty() ? score(outline, ledger) : score(with_cells(outline, reported), ledger);
+  for (std::int64_t number = 0; const std::size_t cell : reported)
+    warn_if_imprecise(outline.cells[cell], ledger, outline.goal, number++, results.warnings);
+  if (trials.empty()) return results;
+  std::map<std::uint64_t, std::size_t> winners;
   std::map<std::uint64_t, std::int64_t> reported_cell;
-  for (std::size_t i = 0; i < outline.cells.size(); ++i) {
-    const Candidacy& candidacy = outline.cells[i].candidacy;
-    if (candidacy.is_trial) trials.push_back(i);
-    if (candidacy.contest == 0) {
-      reported.push_back(i);
-    } else if (reported_cell.try_emplace(candidacy.contest, reported.size()).second) {
-      reported.push_back(winners.at(candidacy.contest));
-    }
+  for (std::size_t i = 0; i < reported.size(); ++i) {
+    const std::uint64_t contest = outline.cells[reported[i]].candidacy.contest;
+    if (contest == 0) continue;
+    winners[contest] = reported[i];
+    reported_cell[contest] = static_cast<std::int64_t>(i);
   }
-  Results results = score(with_cells(outline, reported), ledger);
   add_by_cell<Table::Texts>(results.summary, "tuned",
                             [&](std::size_t i) { return choice_of(outline.cells[reported[i]]); });
   for (const auto& [contest, winner] : winners) {
@@ -183,7 +174,7 @@ Results score_winners(const Outline& outline, const Ledger& ledger) {
         means[cell.candidacy.trial] =
             cell.tuned_metric < 0
                 ? absent
-                : showing_of(cell, outline, ledger).total_loss / static_cast<double>(results.seeds);
+                : showing_of(cell, outline, ledger).total_loss / static_cast<double>(cell.seeds);
     }
     add_by_cell<Table::Reals>(grid, "mean_tune_by",
                               [&](std::size_t i) { return means.at(trials[i]); });

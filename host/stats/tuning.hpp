@@ -5,13 +5,18 @@
 
 namespace cabsim {
 
-/// The groups of units that hold the trials. Those of other groups are empty.
-std::vector<UnitRange> trials_among(const Outline& outline, std::vector<UnitRange> share);
+/// The cells that results show, by their numbers in the outline.
+struct Lineup {
+  std::vector<std::size_t> reported;  ///< the untuned ones, and a winner for each contest
+  std::vector<std::size_t> trials;
+};
 
-/// Once the trials have ended: marks the losers as finished, so that they are never played.
-void dismiss_losers(const Outline& outline, Ledger& ledger);
+/// Among these cells, whose trials must have ended.
+Lineup lineup_among(std::span<const std::size_t> cells, const Outline& outline,
+                    const Ledger& ledger);
+Lineup lineup_of(const Outline& outline, const Ledger& ledger);
 
-/// The results of the untuned cells and the winners, with the trials as `tuning`.
+/// The results of the reported cells, with the trials as `tuning`.
 Results score_winners(const Outline& outline, const Ledger& ledger);
 
 }  // namespace cabsim

@@ -145,6 +145,8 @@ inline const Key& simulation = declare("simulation", derived, text, {.column = "
 // These belong to the whole study, and to no cell.
 inline const Key& study_name = declare("name", top, text);
 inline const Key& seeds = declare("seeds", top, count, {.fallback = 1024, .least = 1, .most = limits::seeds});
+inline const Key& relative_error = declare("relative_error", top, number, {.least = 1e-6, .most = 1, .hash_place = not_hashed, .is_later = true});
+inline const Key& relative_error_of = declare("relative_error_of", top, text, {.keeps_case = true, .hash_place = not_hashed, .is_later = true});
 inline const Key& base_seed = declare("base_seed", top, count, {.fallback = 1, .most = 0x1p63});
 inline const Key& precision = declare("precision", top, choice, {.choices = {"float32", "float64"}});
 inline const Key& rewrites = declare("rewrites", top, text, {.hash_place = not_hashed});

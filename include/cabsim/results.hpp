@@ -55,13 +55,14 @@ struct Results {
   std::string backend;
   std::string version;
   std::uint64_t base_seed = 0;
-  std::size_t seeds = 0;
+  std::size_t seeds = 0;  ///< with `relative_error`, the most that a cell has
 
   Table summary;  ///< a row for each cell and comparator
   Table curves;   ///< for each `row` of the summary, a row for each recorded round
   Table axes;     ///< a row for each cell: its learner, and its value of each key that varies
 
-  /// Final regrets, indexed [summary row][seed]. The last two are empty unless some loss is linear.
+  /// Final regrets, indexed [summary row][seed], with NaN beyond the row's own `seeds`. The last
+  /// two are empty unless some loss is linear.
   std::vector<double> regret;
   std::vector<double> scale_regret;
   std::vector<double> direction_regret;
@@ -86,9 +87,8 @@ struct Results {
   [[nodiscard]] std::span<const double> last_of(std::string_view metric,
                                                 std::int64_t cell = 0) const;
 
-  [[nodiscard]] std::span<const double> regret_of(std::size_t row) const {
-    return std::span(regret).subspan(row * seeds, seeds);
-  }
+  /// Of the seeds that the row has.
+  [[nodiscard]] std::span<const double> regret_of(std::size_t row) const;
 };
 
 /// Reads `folder`/results.h5, or that file itself.

@@ -117,6 +117,16 @@ TEST_F(LongProcesses, RanksGiveOneProcesssBytes) {
   EXPECT_TRUE(folder.read("alone/results.h5") == folder.read("idle/results.h5"));
 }
 
+TEST_F(LongProcesses, RanksStopAtTheSameNumberOfSeeds) {
+  const std::string run =
+      "run s.toml --no-report --set seeds=9000 --set horizon=[20,200] --set relative_error=0.05 "
+      "--out ";
+  EXPECT_THAT(folder.cabsim(run + "alone").output,
+              ::testing::ContainsRegex("playing up to 128 .*playing up to"));
+  EXPECT_EQ(folder.cabsim(run + "ranks", mpirun(3)).status, 0);
+  EXPECT_TRUE(folder.read("alone/results.h5") == folder.read("ranks/results.h5"));
+}
+
 TEST_F(LongProcesses, RanksResumeWithAnotherCount) {
   EXPECT_EQ(
       folder.cabsim("run s.toml --out o --max-time 0 --checkpoint-every 0.01", mpirun(3)).status,

@@ -97,6 +97,12 @@ TEST_P(Restart, OfAReducedStudyKeepsItsFrame) {
                            "initial_wealth=1e6; metrics.gap=loss(mean_play)"));
 }
 
+TEST_P(Restart, StopsAtTheSameNumberOfSeeds) {
+  expect_same_after_restarts(
+      *backend,
+      study_with("seeds=200; horizon=20; algorithm=flaxman; noise=[0, 1]; relative_error=0.02"));
+}
+
 TEST(Checkpoints, ThatAreChangedDamagedOrNewerAreRefused) {
   TempFolder folder;
   const auto data = folder.write("data", "1 1:1\n-1 1:0.5\n1 1:-1\n");
