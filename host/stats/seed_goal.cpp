@@ -61,14 +61,14 @@ void warn_if_imprecise(const CellOutline& cell, const Ledger& ledger, const Seed
       "relative_error_of, and allow several seeds.",
       cell.label, what);
   if (std::isfinite(estimate.margin)) {
-    message =
-        fmt::format("{}: after {}, {} is {} ± {}, which misses relative_error = {}. {}", cell.label,
-                    count_of(cell.seeds, "seed"), what, format_number(estimate.mean),
-                    format_number(estimate.margin), goal.relative_error,
-                    estimate.relative_error() < 1
-                        ? fmt::format("Raise `seeds` to about {:.2g}, and add them with --extend.",
-                                      seeds_to_reach(goal, estimate, cell.seeds))
-                        : "The mean may be 0, and then no number of seeds is enough.");
+    message = fmt::format(
+        "{}: after {}, {} is {} ± {}, which misses relative_error = {}. {}", cell.label,
+        count_of(cell.seeds, "seed"), what, format_number(estimate.mean),
+        format_number(estimate.margin), goal.relative_error,
+        estimate.relative_error() < 1
+            ? fmt::format("Raise `seeds` to about {}, and add them with --extend.",
+                          format_number(std::ceil(seeds_to_reach(goal, estimate, cell.seeds))))
+            : "The mean may be 0, and then no number of seeds is enough.");
   }
   warnings.push_back({"imprecise", number, message});
 }

@@ -19,7 +19,8 @@ class ProblemStager {
         ledger_(ledger),
         most_(outline.results.seeds) {}
 
-  /// Looks at the first 128, 192, 256, 384, … seeds, and settles on the first count that is enough.
+  /// Looks at the first 512, 768, 1024, 1536, … seeds, and settles on the first count that is
+  /// enough.
   void add_to(RunStage& stage) {
     std::uint64_t look = outline_.goal ? std::min(first_look, most_) : most_;
     for (std::uint64_t ahead = look;; look = look_after(look), ahead = std::max(ahead, look)) {
@@ -44,7 +45,8 @@ class ProblemStager {
   }
 
  private:
-  static constexpr std::uint64_t first_look = std::uint64_t{2} * math::block_seeds;
+  /// Smaller samples of skewed regrets often miss the tail, and would stop just then.
+  static constexpr std::uint64_t first_look = std::uint64_t{8} * math::block_seeds;
 
   [[nodiscard]] std::uint64_t look_after(std::uint64_t look) const {
     return std::min(look + std::bit_floor(look) / 2, most_);

@@ -119,10 +119,10 @@ TEST_F(LongProcesses, RanksGiveOneProcesssBytes) {
 
 TEST_F(LongProcesses, RanksStopAtTheSameNumberOfSeeds) {
   const std::string run =
-      "run s.toml --no-report --set seeds=9000 --set horizon=[20,200] --set relative_error=0.05 "
+      "run s.toml --no-report --set seeds=9000 --set horizon=[20,200] --set relative_error=0.02 "
       "--out ";
   EXPECT_THAT(folder.cabsim(run + "alone").output,
-              ::testing::ContainsRegex("playing up to 128 .*playing up to"));
+              ::testing::ContainsRegex("playing up to 512 .*playing up to"));
   EXPECT_EQ(folder.cabsim(run + "ranks", mpirun(3)).status, 0);
   EXPECT_TRUE(folder.read("alone/results.h5") == folder.read("ranks/results.h5"));
 }

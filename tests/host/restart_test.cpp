@@ -100,7 +100,7 @@ TEST_P(Restart, OfAReducedStudyKeepsItsFrame) {
 TEST_P(Restart, StopsAtTheSameNumberOfSeeds) {
   expect_same_after_restarts(
       *backend,
-      study_with("seeds=200; horizon=20; algorithm=flaxman; noise=[0, 1]; relative_error=0.02"));
+      study_with("seeds=800; horizon=10; algorithm=flaxman; noise=[0, 1]; relative_error=0.005"));
 }
 
 TEST(Checkpoints, ThatAreChangedDamagedOrNewerAreRefused) {

@@ -10,9 +10,9 @@ namespace cabsim::testing {
 namespace {
 
 /// Two learners, of which one is tuned, on problems of very different noise.
-Study study_with_goal(const std::string& overrides = "relative_error=0.02") {
+Study study_with_goal(const std::string& overrides = "relative_error=0.005") {
   return study_with(
-      "seeds=5000; horizon=30; dimension=2; noise=[0.05, 1]; learner.1.algorithm=flaxman;" +
+      "seeds=40000; horizon=30; dimension=2; noise=[0.05, 1]; learner.1.algorithm=flaxman;" +
           overrides,
       "[[learner]]\nname = 'tuned'\nalgorithm = 'flaxman'\nstep = [0.01, 0.03]\ntune = 'step'\n");
 }
@@ -34,19 +34,19 @@ TEST(SeedGoal, EachProblemStopsAtTheFirstLookThatIsEnoughAndHasThatRunsNumbers) 
     double worst_earlier = 0;
     for (const std::int64_t learner : {0, 2}) {
       const std::size_t row = row_of(results, "target", cell + learner);
-      EXPECT_LE(relative_error_of(results, row), 0.02);
+      EXPECT_LE(relative_error_of(results, row), 0.005);
       EXPECT_TRUE(std::ranges::equal(results.regret_of(row), fixed.regret_of(row)));
       for (const char* column : {"mean_regret", "ci_low", "q95"})
         EXPECT_EQ(results.summary.reals(column)[row], fixed.summary.reals(column)[row]);
       worst_earlier = std::max(worst_earlier, relative_error_of(earlier, row));
     }
-    if (seeds > 128) {
-      EXPECT_GT(worst_earlier, 0.02);
+    if (seeds > 512) {
+      EXPECT_GT(worst_earlier, 0.005);
     }
   }
   EXPECT_EQ(counts.size(), 2);
   EXPECT_EQ(results.seeds, *counts.rbegin());
-  EXPECT_LT(results.seeds, 5000);
+  EXPECT_LT(results.seeds, 40000);
 }
 
 TEST(SeedGoal, GivesTheSameBytesWithAnyThreadsAndLoadsAgain) {
@@ -60,23 +60,23 @@ TEST(SeedGoal, GivesTheSameBytesWithAnyThreadsAndLoadsAgain) {
 /// The seeds that a metric needs, whose value is drawn once.
 Results results_for_metric(const std::string& value, const std::string& overrides = "") {
   return results_of(
-      study_with("seeds=3000; horizon=1; relative_error=0.1; relative_error_of=Drawn;"
+      study_with("seeds=3000; horizon=1; relative_error=0.05; relative_error_of=Drawn;"
                  "metrics.other=t; metrics.Drawn=u; environment.start=u = " +
                  value + ";" + overrides));
 }
 
 TEST(SeedGoal, FollowsANamedMetric) {
-  // 1.96²/0.1² = 384 seeds, give or take a look.
+  // 1.96²/0.05² = 1,537 seeds, give or take a look.
   const Results results = results_for_metric("1 + gauss()");
-  EXPECT_THAT(results.seeds, ::testing::AnyOf(384, 512));
+  EXPECT_THAT(results.seeds, ::testing::AnyOf(1536, 2048));
   EXPECT_EQ(results.last_of("Drawn").size(), results.seeds);
-  EXPECT_EQ(results_for_metric("7").seeds, 128);
+  EXPECT_EQ(results_for_metric("7").seeds, 512);
   EXPECT_EQ(results_for_metric("7", "seeds=70").seeds, 70);
 }
 
 TEST(SeedGoal, DoesNotStopOnASampleThatMayHaveMissedTheTail) {
   EXPECT_EQ(results_for_metric("0").seeds, 3000);
-  EXPECT_GT(results_for_metric("100 + (uniform() < 0.02)").seeds, 512);
+  EXPECT_GT(results_for_metric("100 + (uniform() < 0.015)").seeds, 512);
 }
 
 TEST(SeedGoal, SaysWhatItCouldNotReach) {
@@ -85,8 +85,9 @@ TEST(SeedGoal, SaysWhatItCouldNotReach) {
     return found == results.warnings.end() ? "none" : found->message;
   };
   EXPECT_EQ(warning(results_for_metric("1 + gauss()")), "none");
-  EXPECT_THAT(warning(results_for_metric("1 + gauss()", "relative_error=0.01")),
-              ::testing::ContainsRegex("after 3,000 seeds.*Raise `seeds` to about [34].[0-9]e.04"));
+  EXPECT_THAT(
+      warning(results_for_metric("1 + gauss()", "relative_error=0.01")),
+      ::testing::ContainsRegex("after 3,000 seeds.*Raise `seeds` to about [34][0-9],[0-9]{3},"));
   EXPECT_THAT(warning(results_for_metric("gauss()")), HasSubstr("may be 0"));
   EXPECT_THAT(warning(results_for_metric("sqrt(gauss())")), HasSubstr("has no interval"));
 }
@@ -141,10 +142,11 @@ TEST(LongCoverage, HoldsWhenTheSeedsStopAtARelativeError) {
   const std::string of_metric =
       "horizon=1; relative_error=0.1; relative_error_of=m; metrics.m=u; environment.start=u = ";
   for (const auto& [covered, by_twin] :
-       {coverage_with_goal("horizon=100; algorithm=flaxman; relative_error=0.02"),
-        coverage_with_goal("horizon=100; dimension=2; step=adaptive; relative_error=0.02"),
+       {coverage_with_goal("horizon=100; algorithm=flaxman; relative_error=0.002"),
+        coverage_with_goal("horizon=100; dimension=2; step=adaptive; relative_error=0.0015"),
         coverage_with_goal(of_metric + "0.75 + gauss()", 0.75),
-        coverage_with_goal(of_metric + "exp(gauss())", std::exp(0.5))}) {
+        coverage_with_goal(of_metric + "exp(gauss())", std::exp(0.5)),
+        coverage_with_goal(of_metric + "10 + gauss() + 30 * (uniform() < 0.01)", 10.3)}) {
     const double error = std::sqrt(0.95 * 0.05 / 1000);
     EXPECT_NEAR(covered, 0.95, 4 * error);
     EXPECT_LT(by_twin, 0.95 - 4 * error);
