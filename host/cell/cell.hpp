@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "cabsim/plugin.hpp"
 #include "host/data/dataset.hpp"
@@ -106,6 +107,7 @@ struct LearnerSpec {
   Program program;
   std::shared_ptr<const formula::Round> round;  ///< on a stage: all but the comparators
   std::string tuned_by;                         ///< a metric, or empty for the loss
+  std::set<std::string> tuned_keys;
 
   // Of a formula.
   std::vector<NamedNumber> parameters;
@@ -186,6 +188,8 @@ struct Cell {
   std::size_t lossless_base = 0;
   std::vector<std::pair<std::string, std::string>> axes;  ///< the keys that vary, with their values
   std::string label;
+  std::string
+      key;  ///< a hash of all that a seed's numbers depend on, by which --extend knows the cell
   Candidacy candidacy;
 
   /// Above any study's own seeds, for a trial.

@@ -31,6 +31,9 @@ void add_output(CLI::App& command, Arguments& arguments, const std::string& help
                    "Replace existing results, once the new ones are ready");
   command.add_flag_callback(
       "--no-report", [&] { arguments.run.report = false; }, "Skip report.html and the figures");
+  command.add_flag_callback(
+      "--no-ledger", [&] { arguments.run.ledger = false; },
+      "Skip ledger.bin, which only adding seeds needs");
   command.add_flag("--quiet", arguments.quiet, "Show only results, warnings and errors");
 }
 
@@ -65,6 +68,8 @@ void describe(CLI::App& app, Arguments& arguments) {
   add_hardware(run, arguments);
   add_overrides(run, arguments);
   run.add_flag("--resume", arguments.run.resume, "Go on from the checkpoint, if there is one");
+  run.add_flag("--extend", arguments.run.extend,
+               "Add seeds, learners or axis values to the stored results");
   run.add_option_function<double>(
          "--max-time", [&](double seconds) { arguments.run.max_seconds = seconds; },
          "Stop with a checkpoint after this long")

@@ -11,6 +11,7 @@
 #include "host/run/jobs.hpp"
 #include "host/run/merge.hpp"
 #include "host/run/publish.hpp"
+#include "host/run/stored_work.hpp"
 #include "host/stats/diagnosis.hpp"
 #include "host/stats/scoring.hpp"
 
@@ -39,13 +40,14 @@ void draw_report(const Results& results, const std::filesystem::path& where,
 }  // namespace
 
 int merge_command(const Arguments& arguments) {
-  const Results results = merge_shards({arguments.folders.begin(), arguments.folders.end()});
+  const auto [outline, ledger] = join_shards({arguments.folders.begin(), arguments.folders.end()});
+  const Results results = score_winners(outline, ledger);
   OutputFolder folder(arguments.run.out);
   if (!arguments.run.force) folder.refuse_if_used(false);
   Console console(arguments.quiet);
   for (const std::string& text : summarize_warnings(results.warnings)) console.warn(text);
-  publish_results(results, folder, arguments.run.report,
-                  [&](const std::string& text) { console.warn(text); });
+  publish_results(results, arguments.run.ledger ? encode_ledger(outline, ledger) : "", folder,
+                  arguments.run.report, [&](const std::string& text) { console.warn(text); });
   print_summary(results);
   console.note("wrote " + arguments.run.out.string());
   return exit_done;

@@ -43,10 +43,11 @@ std::filesystem::path default_folder(const std::string& study, const std::option
 }
 
 std::string describe(const OutputSize& size) {
-  return fmt::format("It writes about {}{}\n", format_bytes(size.total),
+  return fmt::format("It writes about {}. Of that, --no-ledger saves {}{}\n",
+                     format_bytes(size.total), format_bytes(size.ledger),
                      size.curves == 0
                          ? ""
-                         : fmt::format(", of which {} are curves: `curve_points` sets how many",
+                         : fmt::format(", and {} are curves: `curve_points` sets how many",
                                        format_bytes(size.curves)));
 }
 

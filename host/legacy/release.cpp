@@ -32,12 +32,12 @@ Corrections corrections_of(Release release) {
   return on;
 }
 
-std::optional<Plan> plan_as_begun(const Study& study, const std::string& fingerprint,
-                                  PlanOptions options) {
+std::optional<Plan> plan_as_begun(const Study& study, const Node& document,
+                                  const std::string& fingerprint, PlanOptions options) {
   for (const Release release : {Release::v1_1, Release::v1_0}) {
     options.corrections = corrections_of(release);
     try {
-      Plan plan = make_plan(study, options);
+      Plan plan = make_plan(study, document, options);
       if (plan.fingerprint != fingerprint) continue;
       plan.warnings.push_back(warning_of(release));
       return plan;

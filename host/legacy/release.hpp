@@ -11,8 +11,8 @@ enum class Release : std::uint8_t { v1_0 = 0, v1_1 = 1, today = 2 };
 Corrections corrections_of(Release release);
 
 /// The plan under the rules of the earlier release that gives this fingerprint, if one does.
-std::optional<Plan> plan_as_begun(const Study& study, const std::string& fingerprint,
-                                  PlanOptions options);
+std::optional<Plan> plan_as_begun(const Study& study, const Node& document,
+                                  const std::string& fingerprint, PlanOptions options);
 
 /// Before checkpoints of version 4 and saved learners of version 3, a formula's state ended with
 /// its vectors. This puts the missing zeros after the first program's, in numbers that are indexed

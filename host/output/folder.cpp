@@ -74,13 +74,14 @@ void OutputFolder::refuse_if_used(bool resuming) const {
     throw InputError(root_.string(), "this folder holds the checkpoint of an unfinished run",
                      "go on with --resume, start afresh with --force, or choose another --out");
   }
-  for (const char* name :
-       {files::results, files::shard, files::summary, files::curves, files::report}) {
+  for (const char* name : {files::results, files::shard, files::summary, files::curves,
+                           files::report, files::ledger}) {
     if (!has(name)) continue;
     throw InputError(path(name).string(),
                      resuming ? "these results are of another study, or it has changed since"
                               : "results exist already",
-                     "replace them with --force, or choose another --out");
+                     "replace them with --force, add to them with `cabsim run --extend`, or choose "
+                     "another --out");
   }
 }
 
@@ -116,8 +117,8 @@ void OutputFolder::publish(Replaces what, const std::function<void(const fs::pat
 
 void OutputFolder::remove_old_files() {
   if (fs::exists(path(ready) / files::results) || fs::exists(path(ready) / files::shard)) {
-    for (const char* name :
-         {files::results, files::shard, files::summary, files::curves, files::checkpoint}) {
+    for (const char* name : {files::results, files::shard, files::summary, files::curves,
+                             files::checkpoint, files::ledger}) {
       fs::remove(path(name));
     }
     if (fs::exists(path(files::partial) / figure_list)) {

@@ -22,6 +22,7 @@ inline constexpr const char* partial =
 inline constexpr const char* lock = ".cabsim-lock";
 inline constexpr const char* optima = ".cabsim-optima";
 inline constexpr const char* shard = "shard.bin";
+inline constexpr const char* ledger = "ledger.bin";
 }  // namespace files
 
 enum class Replaces : std::uint8_t { everything, report };

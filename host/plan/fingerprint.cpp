@@ -1,6 +1,7 @@
 #include "host/plan/fingerprint.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/support/hash.hpp"
 
@@ -32,30 +33,53 @@ std::vector<const Key*> hashed_keys() {
   return hashed;
 }
 
+void add_fields(Hasher& hasher, const auto&... fields) {
+  (hasher.add_field(fmt::format("{}", fields)), ...);
+}
+
+void hash_cell(Hasher& hasher, const Cell& cell, const std::vector<const Key*>& hashed) {
+  for (const Key* key : hashed) {
+    if (key->hash_place > 0) {
+      hasher.add_field(hashed_value(cell.facts, *key));
+    } else if (cell.facts.changes(*key)) {
+      add_fields(hasher, key->name, hashed_value(cell.facts, *key));
+    }
+  }
+  for (const Comparator& comparator : cell.comparators) hasher.add_field(comparator.name);
+}
+
 }  // namespace
 
 std::string fingerprint_of(const Plan& plan, const Node& comparators) {
   Hasher hasher;
-  const auto add = [&](const auto&... fields) {
-    (hasher.add_field(fmt::format("{}", fields)), ...);
-  };
-  add(plan.seeds, plan.base_seed, static_cast<int>(plan.precision), plan.cells.size());
-  if (plan.curve_points != limits::curve_points) add(keys::curve_points.name, plan.curve_points);
-  if (!plan.rewrites) add(keys::rewrites.name);
-  if (plan.goal) add(keys::relative_error.name, plan.goal.relative_error, plan.goal.metric);
+  add_fields(hasher, plan.seeds, plan.base_seed, static_cast<int>(plan.precision),
+             plan.cells.size());
+  if (plan.curve_points != limits::curve_points)
+    add_fields(hasher, keys::curve_points.name, plan.curve_points);
+  if (!plan.rewrites) add_fields(hasher, keys::rewrites.name);
+  if (plan.goal)
+    add_fields(hasher, keys::relative_error.name, plan.goal.relative_error, plan.goal.metric);
   const auto hashed = hashed_keys();
-  for (const Cell& cell : plan.cells) {
-    for (const Key* key : hashed) {
-      if (key->hash_place > 0) {
-        add(hashed_value(cell.facts, *key));
-      } else if (cell.facts.changes(*key)) {
-        add(key->name, hashed_value(cell.facts, *key));
-      }
-    }
-    for (const Comparator& comparator : cell.comparators) add(comparator.name);
-  }
+  for (const Cell& cell : plan.cells) hash_cell(hasher, cell, hashed);
   if (const Node* points = comparators.find(keys::points.name)) hash_numbers(hasher, *points);
   return hasher.digest();
+}
+
+void give_cells_keys(Plan& plan, const Node& comparators) {
+  Hasher of_study;
+  add_fields(of_study, plan.base_seed, static_cast<int>(plan.precision), plan.curve_points,
+             plan.rewrites);
+  if (const Node* points = comparators.find(keys::points.name)) hash_numbers(of_study, *points);
+  const std::string shared = of_study.digest();
+  auto hashed = hashed_keys();
+  for (const Key* key : {&keys::learner_name, &keys::trial}) std::erase(hashed, key);
+  for (Cell& cell : plan.cells) {
+    Hasher hasher;
+    add_fields(hasher, shared, cell.candidacy.is_trial,
+               fmt::format("{}", fmt::join(cell.learner.tuned_keys, ",")));
+    hash_cell(hasher, cell, hashed);
+    cell.key = hasher.digest();
+  }
 }
 
 }  // namespace cabsim

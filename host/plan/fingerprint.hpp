@@ -10,4 +10,8 @@ namespace cabsim {
 /// run can move between machines.
 std::string fingerprint_of(const Plan& plan, const Node& comparators);
 
+/// Sets each `Cell::key`. The number of seeds, the learner's name and the other cells do not enter
+/// it.
+void give_cells_keys(Plan& plan, const Node& comparators);
+
 }  // namespace cabsim

@@ -61,6 +61,7 @@ class Planner {
     plan_.warnings = advise(plan_.cells, plan_.seeds);
     add_trials(plan_.cells);
     plan_.fingerprint = fingerprint_of(plan_, *root_.find("comparators"));
+    give_cells_keys(plan_, *root_.find("comparators"));
     return std::move(plan_);
   }
 
@@ -173,6 +174,7 @@ class Planner {
       cell.label = cell.learner.name = name_learner(table, cell.learner.entry->name);
       given.facts.set(keys::learner_name, cell.learner.name);
       if (!tuned.empty()) read_tuning_metric(given, cell);
+      for (const Node* value : tuned) cell.learner.tuned_keys.insert(value->key);
       cell.facts = given.facts;  // a copy has no spare room
       name_parameter_columns(cell);
       if (!seen.insert(record_usage(given, cell)).second) return;

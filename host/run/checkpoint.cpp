@@ -10,10 +10,10 @@ namespace cabsim {
 
 namespace {
 
-constexpr Seal checkpoint_seal{"CABSIMCK", 5, "checkpoint",
+constexpr Seal checkpoint_seal{"CABSIMCK", 6, "checkpoint",
                                "restore a copy, or start afresh with --force and no --resume"};
 constexpr Seal optima_seal{"CABSIMOP", 2, "file of optima", "remove it"};
-constexpr Seal shard_seal{"CABSIMSH", 5, "shard", "run that shard again with --force"};
+constexpr Seal shard_seal{"CABSIMSH", 6, "shard", "run that shard again with --force"};
 
 /// What a shard of this version has after all that version 1 has.
 template <class Cells, class Transfer>
@@ -27,6 +27,8 @@ void each_later_field(std::uint32_t version, Cells& cells, Transfer transfer) {
   for (auto& cell : cells) transfer(cell.curve_points);
   if (version < 5) return;
   for (auto& cell : cells) transfer(cell.metrics, cell.tuned_metric, cell.may_lack_origin);
+  if (version < 6) return;
+  for (auto& cell : cells) transfer(cell.key, cell.problem, cell.main_row);
 }
 
 void write_units(Archive& archive, const Ledger& ledger, const std::vector<UnitRange>& ranges) {
@@ -64,6 +66,7 @@ std::pair<Identity, Outline> read_opening(Archive& archive, std::uint32_t versio
     archive(identity.shard.by_position, outline);
     each_later_field(version == 2 ? 3 : std::max(version, 4U), outline.cells, std::ref(archive));
   }
+  if (version >= 6) archive(identity.extends, outline.goal);
   return {std::move(identity), std::move(outline)};
 }
 
@@ -100,6 +103,7 @@ std::string encode_checkpoint(const Identity& identity, const Outline& outline,
   archive.write(identity, identity.shard.by_position, outline);
   each_later_field(shard_seal.version, outline.cells,
                    [&](const auto&... fields) { archive.write(fields...); });
+  archive.write(identity.extends, outline.goal);
   write_units(archive, ledger, outline.groups);
   return seal(checkpoint_seal, archive.take());
 }
@@ -110,10 +114,12 @@ void read_checkpoint(const std::filesystem::path& file, Identity& identity, cons
   Archive archive(unseal(checkpoint_seal, bytes, file.string()), file.string());
   const Identity stored = read_opening(archive, version_of(checkpoint_seal, bytes)).first;
   if (stored.fingerprint != identity.fingerprint) {
-    throw InputError(
-        file.string(),
-        "the study, its --set options or its data have changed since this checkpoint",
-        "undo the change, choose another --out, or start afresh with --force and no --resume");
+    throw InputError(file.string(),
+                     "the study, its --set options or its data have changed since this checkpoint",
+                     stored.extends ? "undo the change to finish that extension, or remove this "
+                                      "file to give it up. The stored results are whole"
+                                    : "undo the change, choose another --out, or start afresh with "
+                                      "--force and no --resume");
   }
   if (stored.shard != identity.shard) {
     throw InputError(

@@ -18,6 +18,7 @@ struct Shard {
 struct Identity {
   std::string fingerprint;
   Shard shard;
+  bool extends = false;  ///< it adds to the results in its folder
 
   bool operator==(const Identity&) const = default;
 };
@@ -31,7 +32,7 @@ void unpack_units(std::string_view bytes, const std::string& origin, const Outli
 std::string encode_checkpoint(const Identity& identity, const Outline& outline,
                               const Ledger& ledger);
 /// Throws InputError if the file is damaged or newer, or is not `identity`'s, which then learns how
-/// its shard was cut.
+/// its shard was cut, and whether it extends.
 void read_checkpoint(const std::filesystem::path& file, Identity& identity, const Outline& outline,
                      Ledger& ledger);
 /// Without its study. Throws InputError for one of version 1, which has no outline.

@@ -135,8 +135,9 @@ class Replay {
 }  // namespace
 
 bool find_faults(const Plan& plan, const Ledger& ledger, const Backend& backend, Outline& outline,
-                 const std::function<bool()>& go_on) {
+                 const std::set<std::size_t>& skipped, const std::function<bool()>& go_on) {
   for (std::size_t i = 0; i < plan.cells.size(); ++i) {
+    if (skipped.contains(i)) continue;
     const Cell& cell = plan.cells[i];
     if (cell.candidacy.is_trial || (!cell.learner.program.learner && !cell.learner.program.loss))
       continue;

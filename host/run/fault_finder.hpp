@@ -12,6 +12,6 @@ namespace cabsim {
 /// Fills in the `fault` of each cell with a formula, for its first finished seed that is not
 /// finite. `go_on` is asked between slices. Returns false if it said no.
 bool find_faults(const Plan& plan, const Ledger& ledger, const Backend& backend, Outline& outline,
-                 const std::function<bool()>& go_on);
+                 const std::set<std::size_t>& skipped, const std::function<bool()>& go_on);
 
 }  // namespace cabsim

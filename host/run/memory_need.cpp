@@ -9,6 +9,14 @@
 
 namespace cabsim {
 
+double ledger_bytes(const Plan& plan, const Cell& cell) {
+  const std::size_t programs = cell.programs().size() + cell.tallies().size();
+  const std::size_t points = recorded_rounds(cell.horizon, plan.curve_points).size();
+  const std::size_t of_block = points * (programs + 1 + cell.sampled()) * sizeof(math::Moments);
+  const std::size_t of_seed = (final_loss + programs + points * cell.sampled()) * sizeof(double);
+  return static_cast<double>(block_count(plan.seeds) * of_block + plan.seeds * of_seed);
+}
+
 double memory_needed(const Plan& plan, std::uint64_t shards) {
   const auto blocks = static_cast<double>(block_count(plan.seeds));
   constexpr double planned_cell_bytes = 5000;
@@ -16,13 +24,10 @@ double memory_needed(const Plan& plan, std::uint64_t shards) {
   double batches = 0;
   std::set<const Dataset*> data;
   for (const Cell& cell : plan.cells) {
-    const auto programs = static_cast<double>(cell.programs().size() + cell.tallies().size());
     const auto sampled = static_cast<double>(cell.sampled());
     const auto points =
         static_cast<double>(recorded_rounds(cell.horizon, plan.curve_points).size());
-    const double ledger =
-        blocks * points * (programs + 1 + sampled) * sizeof(math::Moments) +
-        plan.seeds * (double{final_loss} + programs + points * sampled) * sizeof(double);
+    const double ledger = ledger_bytes(plan, cell);
     const double results =
         static_cast<double>(cell.comparators.size()) * sizeof(double) *
             (plan.seeds * (cell.environment.is_linear ? 3.0 : 1.0) + 8 * points + 250) +

@@ -37,7 +37,7 @@ void refuse_gaps(const std::map<std::uint64_t, std::string>& folder_of, std::uin
 
 }  // namespace
 
-Results merge_shards(const std::vector<std::filesystem::path>& folders) {
+std::pair<Outline, Ledger> join_shards(const std::vector<std::filesystem::path>& folders) {
   ShardFile first = read_shard_in(folders.at(0));
   const std::uint64_t count = first.identity.shard.count;
   Ledger ledger;
@@ -74,7 +74,12 @@ Results merge_shards(const std::vector<std::filesystem::path>& folders) {
         "merge", "these shards leave a part of the study out, as version 1.0 cut it in another way",
         "run the shards that a later version cut again, with --even-shards and another --out");
   }
-  return score_winners(first.outline, ledger);
+  return {std::move(first.outline), std::move(ledger)};
+}
+
+Results merge_shards(const std::vector<std::filesystem::path>& folders) {
+  const auto [outline, ledger] = join_shards(folders);
+  return score_winners(outline, ledger);
 }
 
 }  // namespace cabsim

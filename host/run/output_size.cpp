@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "host/output/csv.hpp"
+#include "host/run/memory_need.hpp"
 #include "host/stats/outline.hpp"
 
 namespace cabsim {
@@ -43,14 +44,15 @@ OutputSize output_size(const Plan& plan) {
                              (!candidacy.is_trial && contests.insert(candidacy.contest).second);
     const std::size_t first = std::exchange(row, row + cell.rows.size());
     if (!is_reported && !candidacy.is_trial) continue;
+    const auto index = static_cast<std::size_t>(&cell - outline.cells.data());
+    size.ledger += ledger_bytes(plan, plan.cells[index]);
     const auto rows = static_cast<double>(cell.rows.size());
     const auto description = static_cast<double>(csv_row(results.summary.columns(), first).size());
     size.total += rows * (description + hdf5_row_bytes(results.summary, first) +
                           measured * (csv_number_bytes + sizeof(double)));
     if (!is_reported) continue;
     size.total +=
-        rows * plan.seeds * (splits ? 3 : 1) * sizeof(double) +
-        hdf5_row_bytes(results.axes, static_cast<std::size_t>(&cell - outline.cells.data()));
+        rows * plan.seeds * (splits ? 3 : 1) * sizeof(double) + hdf5_row_bytes(results.axes, index);
     const auto points =
         static_cast<double>(recorded_rounds(cell.horizon, plan.curve_points).size());
     const double metric_row =
@@ -64,7 +66,7 @@ OutputSize output_size(const Plan& plan) {
   }
   for (const Warning& warning : results.warnings)
     size.total += hdf5_text_bytes(warning.message) + hdf5_text_bytes(warning.kind);
-  size.total += size.curves;
+  size.total += size.curves + size.ledger;
   return size;
 }
 

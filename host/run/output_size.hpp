@@ -8,6 +8,7 @@ namespace cabsim {
 struct OutputSize {
   double total = 0;
   double curves = 0;  ///< the part that `curve_points = 0` saves
+  double ledger = 0;  ///< the part that --no-ledger saves
 };
 
 OutputSize output_size(const Plan& plan);

@@ -5,6 +5,7 @@
 #include "host/output/folder.hpp"
 #include "host/plan/reduced_cells.hpp"
 #include "host/run/checkpoint.hpp"
+#include "host/study/document.hpp"
 #include "host/support/long_work.hpp"
 #include "host/support/text.hpp"
 
@@ -13,8 +14,11 @@ namespace {
 
 Plan plan_to_go_on(const Study& study, const BegunWork& begun, const Optima& known) {
   const auto as_begun = [&] {
-    return legacy::plan_as_begun(study, begun.fingerprint,
-                                 {.known_optima = known, .stored_optima = begun.optima});
+    auto plan = legacy::plan_as_begun(study, read_document(study), begun.fingerprint,
+                                      {.known_optima = known, .stored_optima = begun.optima});
+    // Its results get no ledger, so that no seeds are added to them under today's rules.
+    for (Cell& cell : plan ? std::span(plan->cells) : std::span<Cell>{}) cell.key.clear();
+    return plan;
   };
   std::optional<Plan> plan;
   try {
@@ -41,7 +45,7 @@ Plan plan_like(const Study& study, const std::filesystem::path& folder) {
 
 Plan plan_for(const Study& study, const RunOptions& options, const std::filesystem::path& like) {
   if (!like.empty()) return plan_like(study, like);
-  if (!options.resume || options.out.empty()) return make_plan(study);
+  if (!(options.resume || options.extend) || options.out.empty()) return make_plan(study);
   const Optima known = read_optima(options.out / files::optima);
   const auto begun = work_begun_in(options.out);
   return begun ? plan_to_go_on(study, *begun, known) : make_plan(study, {.known_optima = known});

@@ -4,6 +4,7 @@
 
 #include "cabsim/error.hpp"
 #include "host/run/crew.hpp"
+#include "host/run/extension.hpp"
 #include "host/run/fault_finder.hpp"
 #include "host/run/memory_need.hpp"
 #include "host/run/publish.hpp"
@@ -94,8 +95,11 @@ class Session {
     Assignment all{std::move(stage.demand), share_of_shard()};
     work_ = work_in(outline_, ledger_, all);
     work_.total += stage.rounds_later;
-    if (std::exchange(is_resumed_, false))
-      note(fmt::format("resuming at {:.1f}%", 100 * work_.done / std::max(work_.total, 1.0)));
+    if (std::exchange(is_first_stage_, false) && (is_resumed_ || extension_)) {
+      note(fmt::format("{} at {:.1f}%",
+                       is_resumed_ ? "resuming" : "extending the stored results, which stand",
+                       100 * work_.done / std::max(work_.total, 1.0)));
+    }
     work_.done -= played_by_all_;
     return still_open(std::move(all), outline_, ledger_);
   }
@@ -107,16 +111,23 @@ class Session {
     return folder_->has(files::results) && load(options_.out).fingerprint == identity_.fingerprint;
   }
 
-  /// Reads the checkpoint if asked to. Returns whether nothing is left to do.
+  /// Reads the checkpoint and the stored results, if asked to. Returns whether nothing is left to
+  /// do.
   bool open_folder() {
     folder_ = std::make_unique<OutputFolder>(options_.out);
-    if (options_.resume && folder_->has(files::checkpoint)) {
+    const bool goes_on = options_.resume || options_.extend;
+    is_resumed_ = goes_on && folder_->has(files::checkpoint);
+    if (is_resumed_) {
       read_checkpoint(folder_->path(files::checkpoint), identity_, outline_, ledger_);
-      is_resumed_ = true;
-      return false;
+    } else if (goes_on && holds_this_run()) {
+      return true;
     }
-    if (options_.resume && holds_this_run()) return true;
-    if (!options_.force) folder_->refuse_if_used(options_.resume);
+    identity_.extends = identity_.extends || (options_.extend && folder_->has(files::results));
+    if (identity_.extends) {
+      extension_.emplace(options_.out, bench_.plan, outline_, ledger_);
+    } else if (!is_resumed_ && !options_.force) {
+      folder_->refuse_if_used(goes_on);
+    }
     return false;
   }
 
@@ -179,13 +190,15 @@ class Session {
     if (folder_ && seconds_since(start_) > std::min(10.0, options_.checkpoint_seconds))
       save_checkpoint();
     const auto go_on = [&] { return !options_.on_progress || options_.on_progress(progress_); };
-    if (!find_faults(bench_.plan, ledger_, bench_.backend, outline_, go_on)) {
+    const auto carried = extension_ ? extension_->carried() : std::set<std::size_t>{};
+    if (!find_faults(bench_.plan, ledger_, bench_.backend, outline_, carried, go_on)) {
       if (folder_) save_checkpoint();
       throw Stopped(stop_message());
     }
     std::optional<Results> results;
     if (!is_shard_) {
       results = score_winners(outline_, ledger_);
+      if (extension_) extension_->complete(*results, lineup_of(outline_, ledger_));
       std::set<std::string> told;
       for (const Warning& warning : foretold(bench_.plan)) told.insert(warning.message);
       std::vector<Warning> news = results->warnings;
@@ -194,11 +207,12 @@ class Session {
     }
     if (!folder_) return results;
     if (results) {
+      std::string stored = options_.ledger ? encode_ledger(outline_, ledger_, carried) : "";
       // The image of results.h5 can use their memory.
       outline_ = {};
       ledger_ = {};
       return_freed_memory();
-      publish_results(*results, *folder_, options_.report, options_.on_warning);
+      publish_results(*results, std::move(stored), *folder_, options_.report, options_.on_warning);
     } else {
       folder_->publish(Replaces::everything, [&](const std::filesystem::path& stage) {
         write_file(stage / files::shard, encode_shard(identity_, outline_, ledger_));
@@ -219,26 +233,42 @@ class Session {
   std::unique_ptr<OutputFolder> folder_;
   Clock::time_point start_ = Clock::now();
   Clock::time_point saved_ = start_;
+  std::optional<Extension> extension_;
   bool is_resumed_ = false;
+  bool is_first_stage_ = true;
   bool is_told_to_stop_ = false;
   Work work_;  ///< the leader's count for this stage, less the rounds of this session
   double played_by_all_ = 0;
   Progress progress_{1, 1, 0, 0};
 };
 
-}  // namespace
-
-std::optional<Results> execute(const Plan& plan, const RunOptions& options, const Backend& backend,
-                               Team& team, const std::optional<Shard>& shard) {
+void refuse_bad_options(const Plan& plan, const RunOptions& options, bool is_shard) {
+  if (options.extend && (options.force || options.out.empty())) {
+    throw InputError("--extend",
+                     options.force ? "this keeps the stored results, and --force replaces them"
+                                   : "there is no folder to add to",
+                     options.force ? "give one of the two" : "name it with --out");
+  }
+  if (options.extend && is_shard) {
+    throw InputError("--extend", "a shard has no results to add to",
+                     "extend the merged results, in one process or under MPI");
+  }
   if (!(options.checkpoint_seconds > 0) || (options.max_seconds && !(*options.max_seconds >= 0))) {
     throw InputError("options", "a time is out of range",
                      "give the checkpoint period and the time limit in positive seconds");
   }
-  if (shard && plan.goal) {
+  if (is_shard && plan.goal) {
     throw InputError("--shard",
                      "a shard sees only some seeds, and so cannot tell when relative_error is met",
                      "run the study under MPI, or replace relative_error by a number of seeds");
   }
+}
+
+}  // namespace
+
+std::optional<Results> execute(const Plan& plan, const RunOptions& options, const Backend& backend,
+                               Team& team, const std::optional<Shard>& shard) {
+  refuse_bad_options(plan, options, shard.has_value());
   require_memory(plan, shard ? shard->count : 1);
   announce(foretold(plan), options);
   return Session(plan, options, backend, team, shard).run();

@@ -138,6 +138,7 @@ CellOutline outline_cell(const Cell& cell, const ColumnsByName& tracked) {
                       : learner.round ? 0
                                       : outline.rows[cell.lossless_base].track,
                       cell.lossless.round_loss};
+  outline.key = cell.key;
   outline.problem = cell.problem;
   outline.main_row = main_comparator(names);
   return outline;

@@ -52,6 +52,7 @@ struct CellOutline {
       -1;                        ///< which of them chooses a contest's winner, or none for the loss
   bool may_lack_origin = false;  ///< the loss need not have a value there
 
+  std::string key;  ///< as the Cell's. It is empty in a run that an earlier release began.
   std::uint64_t problem = 0;
   std::uint64_t main_row = 0;  ///< among `rows`
   /// How many seeds are scored. It is the study's `seeds` until `next_stage` lowers it.

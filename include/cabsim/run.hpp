@@ -39,6 +39,11 @@ struct RunOptions {
   /// Whether the CPU runs formulas as kernels of their own: "auto", "always" or "never". The
   /// results are the same.
   std::string compile = "auto";
+
+  /// Adds to the results in `out`, and plays only what they lack.
+  bool extend = false;
+  /// Whether to write ledger.bin, without which the results can gain cells but no seeds.
+  bool ledger = true;
 };
 
 /// Throws InputError, Stopped or Error.

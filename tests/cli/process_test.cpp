@@ -11,7 +11,7 @@ namespace {
 
 class LongProcesses : public ::testing::Test {
  protected:
-  static constexpr std::array<const char*, 3> files{"summary.csv", "curves.csv", "results.h5"};
+  static constexpr std::array files{"summary.csv", "curves.csv", "results.h5", "ledger.bin"};
 
   void SetUp() override {
     folder.write("s.toml",
@@ -83,6 +83,26 @@ TEST_F(LongProcesses, ResumeToTheSameBytesAfterSigkill) {
   for (const auto& [moment, count] : kills_during) std::cout << moment << ": " << count << '\n';
 }
 
+TEST_F(LongProcesses, AnExtensionThatIsKilledLosesNothing) {
+  ASSERT_EQ(folder.cabsim("run s.toml --no-report --set seeds=70 --set horizon=500 --out o").status,
+            0);
+  const std::string before = folder.read("o/results.h5");
+  int kills = 0;
+  for (double delay = seconds / 16;; delay *= 1.3, ++kills) {
+    const int status = folder
+                           .cabsim("run s.toml --out o --extend --checkpoint-every 0.02",
+                                   fmt::format("timeout -s KILL {:.3f}", delay))
+                           .status;
+    if (status != 137) break;
+    // While the new files are moved in, which the next run finishes, there is no results.h5.
+    if (!std::filesystem::exists(folder / "o/results.h5")) continue;
+    const std::string now = folder.read("o/results.h5");
+    EXPECT_TRUE(now == before || now == folder.read("whole/results.h5"));
+  }
+  EXPECT_GT(kills, 0);
+  expect_whole("o");
+}
+
 TEST_F(LongProcesses, StopWithStatus75OnASignal) {
   for (const std::string signal : {"INT", "TERM"}) {
     const ProcessResult stopped = folder.cabsim("run s.toml --set horizon=1e13 --out " + signal,
@@ -125,6 +145,12 @@ TEST_F(LongProcesses, RanksStopAtTheSameNumberOfSeeds) {
               ::testing::ContainsRegex("playing up to 512 .*playing up to"));
   EXPECT_EQ(folder.cabsim(run + "ranks", mpirun(3)).status, 0);
   EXPECT_TRUE(folder.read("alone/results.h5") == folder.read("ranks/results.h5"));
+}
+
+TEST_F(LongProcesses, RanksExtendResults) {
+  ASSERT_EQ(folder.cabsim("run s.toml --no-report --set seeds=70 --out o").status, 0);
+  EXPECT_EQ(folder.cabsim("run s.toml --no-report --extend --out o", mpirun(2)).status, 0);
+  expect_whole("o");
 }
 
 TEST_F(LongProcesses, RanksResumeWithAnotherCount) {
