@@ -63,6 +63,24 @@ inline xsimd::batch<T, Arch> fused(const xsimd::batch<T, Arch>& a, const xsimd::
 #endif
 }
 
+/// Correctly rounded, as is the root below. On NEON, xsimd only estimates both in float32.
+template <class T, class Arch>
+inline xsimd::batch<T, Arch> exact_quotient(const xsimd::batch<T, Arch>& a,
+                                            const xsimd::batch<T, Arch>& b) {
+#ifdef __aarch64__
+  if constexpr (sizeof(T) == 4) return vdivq_f32(a, b);
+#endif
+  return a / b;
+}
+
+template <class T, class Arch>
+inline xsimd::batch<T, Arch> exact_root(const xsimd::batch<T, Arch>& x) {
+#ifdef __aarch64__
+  if constexpr (sizeof(T) == 4) return vsqrtq_f32(x);
+#endif
+  return xsimd::sqrt(x);
+}
+
 #ifdef __AVX512F__
 template <class T>
 inline constexpr bool estimates_quotients = sizeof(T) == 4;
@@ -83,7 +101,7 @@ inline xsimd::batch<T, Arch> quotient(const xsimd::batch<T, Arch>& a,
     return fused<false>(fused<true>(estimate, b, a), inverse, estimate);
   }
 #endif
-  return a / b;
+  return exact_quotient(a, b);
 }
 
 /// 1/√x, likewise.
@@ -97,7 +115,7 @@ inline xsimd::batch<T, Arch> one_over_root(const xsimd::batch<T, Arch>& x) {
                         estimate);
   }
 #endif
-  return Batch(1) / xsimd::sqrt(x);
+  return exact_quotient(Batch(1), exact_root(x));
 }
 
 #define CABSIM_PARTWISE(Result, signature, expression)           \
@@ -149,7 +167,7 @@ struct Pack {
   CABSIM_PARTWISE(Condition, operator>=(const Pack & a, const Pack & b), b.part[k] <= a.part[k])
   CABSIM_PARTWISE(Condition, operator==(const Pack & a, const Pack & b), a.part[k] == b.part[k])
   CABSIM_PARTWISE(Pack, abs(const Pack& a), xsimd::abs(a.part[k]))
-  CABSIM_PARTWISE(Pack, sqrt(const Pack& a), xsimd::sqrt(a.part[k]))
+  CABSIM_PARTWISE(Pack, sqrt(const Pack& a), exact_root(a.part[k]))
   CABSIM_PARTWISE(Pack, inverse_root(const Pack& a), one_over_root(a.part[k]))
   CABSIM_PARTWISE(Pack, floor(const Pack& a), xsimd::floor(a.part[k]))
   CABSIM_PARTWISE(Pack, sin(const Pack& a), xsimd::sin(a.part[k]))

@@ -12,7 +12,7 @@ namespace cabsim::simd {
 /// than the divider.
 template <class T, class Arch, std::size_t Parts, class Real = Pack<T, Arch, Parts>>
 inline Real total_divide(const Pack<T, Arch, Parts>& a, const Pack<T, Arch, Parts>& b) {
-  return by_parts<Real>([&](auto k) { return a.part[k] / b.part[k]; });
+  return by_parts<Real>([&](auto k) { return exact_quotient(a.part[k], b.part[k]); });
 }
 
 #ifdef __SSE2__
