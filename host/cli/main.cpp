@@ -161,7 +161,9 @@ int dispatch(int argc, char** argv, std::unique_ptr<Team>& team) {
   arguments.like = with_home(arguments.like);
   for (std::string& folder : arguments.folders) folder = with_home(folder);
   if (app.got_subcommand("run")) {
-    if (!arguments.no_mpi) team = join_team(!arguments.shard.empty());
+    catch_stop_signals();
+    const auto warn = [](const std::string& text) { std::cerr << "warning: " + text + "\n"; };
+    if (!arguments.no_mpi) team = join_team(!arguments.shard.empty(), warn);
     return run_command(arguments, *team);
   }
   if (app.got_subcommand("check")) return check_command(arguments);

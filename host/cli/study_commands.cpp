@@ -81,7 +81,7 @@ int run_command(Arguments arguments, Team& team) {
   if (shard) shard->by_position = arguments.even_shards;
   RunOptions& options = arguments.run;
   if (options.out.empty()) options.out = default_folder(arguments.study, shard);
-  catch_stop_signals();
+
   Console console(arguments.quiet || team.rank() != 0);
   double rate = 0;
   options.on_note = [&](const std::string& text) { console.note(text); };

@@ -19,11 +19,20 @@ long launched_processes(bool is_shard) {
   return value != nullptr ? std::strtol(value, nullptr, 10) : 1;
 }
 
+/// Whether srun has started this task without the plug-in that the MPI library expects. A library
+/// that is linked with Slurm's own may still start, so this is no error.
+bool lacks_slurms_plugin(bool is_open_mpi) {
+  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
+  return is_set("SLURM_STEP_NUM_TASKS") && !is_set("OMPI_COMM_WORLD_SIZE") &&
+         !is_set("PMIX_RANK") && (is_open_mpi || !is_set("PMI_RANK"));
+}
+
 constexpr const char* without_mpi = ". If this process is to run alone, add --no-mpi";
 
 }  // namespace
 
-std::unique_ptr<Team> join_team(bool is_shard) {
+std::unique_ptr<Team> join_team(bool is_shard,
+                                const std::function<void(const std::string&)>& warn) {
   const long processes = launched_processes(is_shard);
   if (processes <= 1) return std::make_unique<Team>();
 
@@ -35,6 +44,13 @@ std::unique_ptr<Team> join_team(bool is_shard) {
         "MPI", fmt::format("{} processes were launched, but {}", processes, module.trouble()),
         std::string("build cabsim where MPI is installed, or split the study with --shard") +
             without_mpi);
+  }
+  // A failure to start ends the process inside MPI, so the hint must come first.
+  if (lacks_slurms_plugin(module.find<void()>("ompi_mpi_init") != nullptr)) {
+    warn(fmt::format(
+        "srun has started {} tasks without --mpi=pmix, so MPI will probably fail to start\n"
+        "  fix: use srun --mpi=pmix, or mpirun{}",
+        processes, without_mpi));
   }
   std::unique_ptr<Team> team(entry());
   if (team->size() != processes) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -27,6 +28,6 @@ class Team {
 
 /// Loads the MPI module only if a launcher started several processes, and CABSIM_MPI is not 0. A
 /// shard may have inherited the size of a Slurm step, so that alone does not count for it.
-std::unique_ptr<Team> join_team(bool is_shard);
+std::unique_ptr<Team> join_team(bool is_shard, const std::function<void(const std::string&)>& warn);
 
 }  // namespace cabsim

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <fstream>
 
 namespace cabsim {
@@ -21,6 +22,13 @@ int usable_cores(int ranks_on_machine) {
   double period = 0;
   if (std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period && period > 0) {
     cores = std::min(cores, static_cast<int>(std::ceil(quota / period / ranks_on_machine)));
+  }
+  // Slurm need not bind a task to the cores that it was granted.
+  for (const auto& [name, sharers] :
+       {std::pair{"SLURM_CPUS_PER_TASK", 1}, {"SLURM_CPUS_ON_NODE", ranks_on_machine}}) {
+    const char* value = std::getenv(name);
+    const long granted = value != nullptr ? std::strtol(value, nullptr, 10) : 0;
+    if (granted > 0) cores = static_cast<int>(std::min<long>(cores, granted / sharers));
   }
   return std::max(cores, 1);
 }

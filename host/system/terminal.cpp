@@ -18,7 +18,7 @@ void catch_stop_signals() {
   struct sigaction action{};
   action.sa_handler = [](int /*signal*/) { stop_signalled = true; };
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGUSR2}) sigaction(signal, &action, nullptr);
 }
 
 bool stop_was_signalled() { return stop_signalled; }

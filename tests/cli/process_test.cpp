@@ -104,7 +104,7 @@ TEST_F(LongProcesses, AnExtensionThatIsKilledLosesNothing) {
 }
 
 TEST_F(LongProcesses, StopWithStatus75OnASignal) {
-  for (const std::string signal : {"INT", "TERM"}) {
+  for (const std::string signal : {"INT", "TERM", "USR1"}) {
     const ProcessResult stopped = folder.cabsim("run s.toml --set horizon=1e13 --out " + signal,
                                                 "timeout --preserve-status -s " + signal + " 1");
     EXPECT_EQ(stopped.status, 75);

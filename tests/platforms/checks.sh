@@ -102,6 +102,14 @@ check_cuda12() {
   build/bin/cabsim devices | grep 'too old for CUDA 12'
 }
 
+check_slurm() {
+  scripts/install-dependencies
+  install slurm-wlm munge iproute2 hostname
+  echo '127.0.0.1 localhost' >/etc/hosts
+  build
+  PATH=$PWD/build/bin:$PATH bash tests/platforms/slurm.sh
+}
+
 check_wheel() {
   install python3-venv
   if command -v c++ || command -v gnuplot; then exit 1; fi
