@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cabsim/run.hpp"
+#include "host/report/latex.hpp"
 #include "host/run/team.hpp"
 
 namespace cabsim {
@@ -22,6 +23,7 @@ struct Arguments {
   std::string like;
   std::string name;
   RunOptions run;
+  LatexOptions latex;
   int suite = 1;
   bool quiet = false;
   bool self_test = false;
@@ -37,6 +39,7 @@ int run_command(Arguments arguments, Team& team);
 int check_command(const Arguments& arguments);
 int merge_command(const Arguments& arguments);
 int report_command(const Arguments& arguments);
+int table_command(const Arguments& arguments);
 int reproduce_command(const Arguments& arguments);
 int compare_command(const Arguments& arguments);
 int list_command();

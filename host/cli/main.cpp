@@ -102,6 +102,20 @@ void describe(CLI::App& app, Arguments& arguments) {
       "report", "Draw the report and the figures again, or those of an unfinished run");
   report.add_option("DIR", arguments.folders, "A folder of results")->required()->expected(1);
 
+  CLI::App& table =
+      *app.add_subcommand("table", "Print the means and their intervals as a LaTeX table");
+  table.add_option("DIR", arguments.folders, "A folder of results")->required()->expected(1);
+  table
+      .add_option("--comparator", arguments.latex.comparator,
+                  "Regret against this one (default: the main one)")
+      ->type_name("NAME");
+  table.add_option("--metric", arguments.latex.metric, "This metric, in place of the regret")
+      ->type_name("NAME");
+  table
+      .add_option("--columns", arguments.latex.columns,
+                  "The axis that goes across, `learner` or `none` (default: the last short one)")
+      ->type_name("AXIS");
+
   CLI::App& reproduce = *app.add_subcommand("reproduce", "Measure the paper's table of rates");
   add_output(reproduce, arguments, "Keep the studies and their results here");
   add_hardware(reproduce, arguments);
@@ -169,6 +183,7 @@ int dispatch(int argc, char** argv, std::unique_ptr<Team>& team) {
   if (app.got_subcommand("check")) return check_command(arguments);
   if (app.got_subcommand("merge")) return merge_command(arguments);
   if (app.got_subcommand("report")) return report_command(arguments);
+  if (app.got_subcommand("table")) return table_command(arguments);
   if (app.got_subcommand("reproduce")) return reproduce_command(arguments);
   if (app.got_subcommand("compare")) return compare_command(arguments);
   if (app.got_subcommand("list")) return list_command();

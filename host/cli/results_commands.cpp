@@ -53,6 +53,11 @@ int merge_command(const Arguments& arguments) {
   return exit_done;
 }
 
+int table_command(const Arguments& arguments) {
+  std::cout << latex_table(load(arguments.folders.at(0)), arguments.latex);
+  return exit_done;
+}
+
 int report_command(const Arguments& arguments) {
   const std::filesystem::path given = arguments.folders.at(0);
   if (!is_present(given / files::checkpoint)) {
