@@ -15,7 +15,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND cabsim_flags -Wno-restrict -Wno-subobject-linkage -Wno-dangling-reference)
 else()
   # The operations are numbered with __COUNTER__, which Clang 22 has begun to call an extension.
-  list(APPEND cabsim_flags -Wno-unknown-warning-option -Wno-c2y-extensions)
+  # Embedded headers are longer strings than the standard promises.
+  list(APPEND cabsim_flags -Wno-unknown-warning-option -Wno-c2y-extensions -Wno-overlength-strings)
 endif()
 target_compile_options(cabsim_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${cabsim_flags}>")
 

@@ -15,7 +15,7 @@ struct Axis {
 };
 
 const Axis steps{"eta", {0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100}};
-const Axis widths{"delta", {0.03, 0.1, 0.3, 1, 3, 10, 30}, "0.9 / c"};
+const Axis delta_factors{"delta", {0.03, 0.1, 0.3, 1, 3, 10, 30}, "0.9 / c"};
 /// Two plays can lie much closer together, unless their values have noise.
 const Axis gaps{"delta", {0.001, 0.01, 0.1, 1, 10, 100}, "0.9 / c"};
 const Axis curvings{"curving", {0.1, 0.3, 1, 3, 10}};
@@ -28,13 +28,13 @@ std::string times_the_theorems(const Axis& axis) {
 std::string lines_for(const LearnerEntry& entry) {
   if (entry.name == "flaxman")
     return fmt::format("step = {}\ndelta = {}\ntune = ['step', 'delta']\n",
-                       times_the_theorems(steps), times_the_theorems(widths));
+                       times_the_theorems(steps), times_the_theorems(delta_factors));
   if (entry.file == nullptr || entry.file->about("source").starts_with("cabsim")) return "";
   std::string lines;
   std::vector<std::string> names;
   for (const Node& usual : entry.file->defaults().items) {
     for (const Axis* axis :
-         {&steps, entry.feedback == FeedbackKind::one_point ? &widths : &gaps, &curvings}) {
+         {&steps, entry.feedback == FeedbackKind::one_point ? &delta_factors : &gaps, &curvings}) {
       if (usual.parameter_name() != axis->name) continue;
       names.push_back(fmt::format("'{}_factor'", axis->name));
       std::string value = fmt::format("{}_factor * ({})", axis->name, usual.spelling());

@@ -55,7 +55,9 @@ Line metric_curve_of(const CellView& cells, std::size_t cell, const std::string&
   const Table& metrics = cells.results.metrics;
   const auto& numbers = metrics.integers("cell");
   Line line{cells.label(cell)};
-  for (const auto& number : std::ranges::equal_range(numbers, static_cast<std::int64_t>(cell))) {
+  const auto own = static_cast<std::int64_t>(cell);
+  for (const auto& number :
+       std::span(std::ranges::lower_bound(numbers, own), std::ranges::upper_bound(numbers, own))) {
     const auto i = static_cast<std::size_t>(&number - numbers.data());
     const double y = metrics.reals("mean")[i];
 

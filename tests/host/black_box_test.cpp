@@ -53,7 +53,7 @@ double miss_of(Settings settings, const Seen& seen, double at_origin) {
   Learner learner(settings);
   const Eigen::Vector2d target(0.3, -0.4);
   Eigen::Vector2d mean = Eigen::Vector2d::Zero();
-  for (int round = 0; learner.rounds() < 5000; ++round) {
+  while (learner.rounds() < 5000) {
     const VectorXd w = learner.ask();
     learner.tell(seen((w - target).norm()), at_origin);
     mean += (w - mean) / 200;

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <ranges>
 #include <set>
 
 #include "host/formula/calculus/calculus.hpp"
@@ -74,7 +73,7 @@ class Differentiator {
   }
 
   void go_back(const Schedule& schedule, const Block& block) {
-    for (const Value node : std::views::reverse(block.items)) {
+    for (const Value node : std::vector<Value>(block.items.rbegin(), block.items.rend())) {
       graph_.site = node->site;
       if (node.is<op::Turn>()) {
         go_back_through_loop(schedule, schedule.block(node));

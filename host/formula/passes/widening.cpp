@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include <ranges>
 #include "host/formula/graph/flow.hpp"
 #include "host/formula/graph/rewriter.hpp"
 #include "host/formula/passes/passes.hpp"
@@ -14,7 +13,7 @@ class Widener final : public Rewriter {
  public:
   Widener(const Form& form, Assumptions& assumptions) : numbers_(form, assumptions) {
     const std::vector<Value> nodes = needed_for(form.roots(), below(Level::instance));
-    for (const Value node : std::views::reverse(nodes)) {
+    for (const Value node : std::vector<Value>(nodes.rbegin(), nodes.rend())) {
       if (node->level < Level::instance) continue;
       if (gives_large_or_takes_it(node)) is_wide_.add(node);
       if (!is_wide_(node)) continue;
