@@ -6,6 +6,7 @@
 #include <set>
 
 #include "host/study/arrays.hpp"
+#include "host/study/line_origins.hpp"
 #include "host/support/hash.hpp"
 #include "host/support/text.hpp"
 #include "host/system/files.hpp"
@@ -25,11 +26,16 @@ const Node* key_or_default(Combination& given, const Node& usual) {
 
 std::shared_ptr<const formula::Script> FormulaShelf::parse(const Node& text) {
   auto& script = scripts_[&text];
-  if (!script) {
-    script = formula::parse(
-        {text.as_text(), [text](std::size_t offset) { return text.place_of_byte(offset); }});
-  }
-  return script;
+  if (script) return script;
+  const MarkedText marked = take_off_marks(text.as_text());
+  const auto place = [text, marked](std::size_t offset) {
+    const auto line = std::ranges::count(std::string_view(marked.text).substr(0, offset), '\n');
+    const std::string& origin = marked.origins.at(static_cast<std::size_t>(line));
+    if (!origin.empty()) return origin;
+    return marked.text == text.text ? text.place_of_byte(offset)
+                                    : text.place + ": " + printable(text.key);
+  };
+  return script = formula::parse({marked.text, place});
 }
 
 std::shared_ptr<const formula::Script> FormulaShelf::parse_if_given(const Node* text) {

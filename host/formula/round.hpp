@@ -33,6 +33,13 @@ struct GeneratedTarget {
   double drift = 0;
 };
 
+/// An expression whose value at the end of the round is left in the state. It sees the learner's
+/// names, or those of a metric.
+struct Inspection {
+  std::shared_ptr<const Script> script;
+  bool is_of_learner = false;
+};
+
 struct Round {
   LossText loss;
   LossSetting environment;
@@ -47,6 +54,7 @@ struct Round {
   std::shared_ptr<const Coordinates> coordinates;  ///< null for the domain's own
 
   std::vector<ScoredPoint> comparators;
+  std::vector<Inspection> inspections;
 };
 
 /// Its parameters are the learner's, and then the environment's. With `probes` it also leaves the

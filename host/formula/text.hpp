@@ -90,6 +90,8 @@ struct Findings {
   /// Where each comparator's total lies, and then that of the point that loses 0. It is 0 for one
   /// whose loss is known.
   std::vector<int> tally_slots;
+  /// The first slot and the shape of each inspection. These slots come last.
+  std::vector<std::pair<int, std::vector<int>>> inspected;
   int frame = 0;  ///< its coordinates, if it is reduced
   double longest_delay = 0;
   std::size_t numbers_in_flight = 0;

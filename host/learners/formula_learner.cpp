@@ -139,7 +139,7 @@ void tune_formula(LearnerDraft& draft) {
   scripts.insert(scripts.end(), text.tracked.begin(), text.tracked.end());
   if (const Node* answer = draft.keys.get(keys::answer)) {
     scripts.push_back(text.answer = draft.formulas.parse(*answer));
-    draft.facts().set(keys::answer, answer->text);
+    draft.facts().set(keys::answer, text.answer->source.text);
   } else if (const Node* usual = shipped != nullptr ? shipped->find(keys::answer.name) : nullptr) {
     scripts.push_back(text.answer = draft.formulas.parse(*usual));
   }

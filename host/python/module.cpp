@@ -2,12 +2,16 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include "cabsim/cabsim.hpp"
+#include "host/api/witness.hpp"
+#include "host/report/cell_view.hpp"
+#include "host/report/latex.hpp"
 #include "host/report/report.hpp"
 
 namespace cabsim {
@@ -15,6 +19,8 @@ namespace {
 
 namespace nb = nanobind;
 using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+using Counts = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 template <class T>
 nb::object to_array(std::vector<T> values, std::size_t columns = 0) {
@@ -51,6 +57,11 @@ nb::dict to_dict(Results results) {
   fields["base_seed"] = results.base_seed;
   fields["seeds"] = results.seeds;
   fields["summary"] = to_dict(results.summary);
+  fields["axes"] = to_dict(results.axes);
+  const CellView cells(results);
+  nb::list main_rows;
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) main_rows.append(cells.main_row(cell));
+  fields["main_rows"] = main_rows;
   fields["curves"] = to_dict(results.curves);
   fields["tuning"] = to_dict(results.tuning);
   fields["metrics"] = to_dict(results.metrics);
@@ -67,13 +78,15 @@ nb::dict to_dict(Results results) {
   return fields;
 }
 
-/// Each column is a name, with an array of doubles or a list of texts.
+/// Each column is a name, with an array of doubles or of 64-bit integers, or a list of texts.
 Table to_table(const nb::list& columns) {
   Table table;
   for (const nb::handle column : columns) {
     const auto [name, values] = nb::cast<std::pair<std::string, nb::object>>(column);
     if (nb::isinstance<nb::list>(values)) {
       table.add(name, nb::cast<Table::Texts>(values));
+    } else if (Counts counts; nb::try_cast(values, counts, false)) {
+      table.add(name, Table::Integers(counts.data(), counts.data() + counts.size()));
     } else {
       const auto numbers = nb::cast<Vector>(values);
       table.add(name, Table::Reals(numbers.data(), numbers.data() + numbers.size()));
@@ -113,6 +126,50 @@ nb::dict run_study(const Study& study, RunOptions options, const nb::callable& o
   return to_dict(std::move(results));
 }
 
+std::string latex_of(const nb::list& axes, const nb::list& summary, const nb::list& metrics,
+                     const std::vector<std::pair<std::string, std::int64_t>>& warnings,
+                     const std::string& comparator, const std::string& metric,
+                     const std::string& columns) {
+  Results results{
+      .summary = to_table(summary), .axes = to_table(axes), .metrics = to_table(metrics)};
+  for (const auto& [kind, cell] : warnings) results.warnings.push_back({kind, cell});
+  return latex_table(results, {comparator, metric, columns});
+}
+
+/// An array is its shape and its numbers.
+using Shaped = std::pair<std::vector<int>, std::vector<double>>;
+
+std::vector<Shaped> ask_witness(Witness& witness, const std::string& lines,
+                                const std::vector<std::string>& of_learner,
+                                const std::vector<std::string>& of_environment,
+                                const std::map<std::string, Shaped>& inputs, bool ends_round) {
+  Witness::Question question{lines, of_learner, of_environment};
+  for (const auto& [name, array] : inputs) question.inputs[name] = {array.first, array.second};
+  std::vector<Shaped> answers;
+  for (formula::Array& array : witness.ask(question, ends_round))
+    answers.emplace_back(std::move(array.shape), std::move(array.numbers));
+  return answers;
+}
+
+void bind_formulas(nb::module_& module) {
+  module.def("shipped_functions", formula::shipped_functions_text);
+  module.def("obstacle_to_parameter", [](const std::string& name, bool is_of_learner) {
+    return is_of_learner ? formula::obstacle_to_learner_parameter(name)
+                         : formula::obstacle_to_loss_parameter(name);
+  });
+  nb::class_<Witness>(module, "Witness")
+      .def(nb::init<Study, std::size_t, std::uint32_t>())
+      .def_prop_ro("learner", [](const Witness& witness) { return witness.cell().learner.name; })
+      .def_prop_ro("label", [](const Witness& witness) { return witness.cell().label; })
+      .def_prop_ro("is_noisy",
+                   [](const Witness& witness) {
+                     return witness.cell().environment.observation_noise > 0 ||
+                            witness.cell().learner.round->text.observed != nullptr;
+                   })
+      .def("draw", &Witness::draw)
+      .def("ask", ask_witness);
+}
+
 void bind_studies(nb::module_& module) {
   nb::class_<Setting>(module, "Setting")
       .def_static("flag", [](bool value) { return Setting(value); })
@@ -139,9 +196,12 @@ void bind_studies(nb::module_& module) {
       .def_rw("out", &RunOptions::out)
       .def_rw("force", &RunOptions::force)
       .def_rw("resume", &RunOptions::resume)
+      .def_rw("extend", &RunOptions::extend)
+      .def_rw("ledger", &RunOptions::ledger)
       .def_rw("report", &RunOptions::report)
       .def_rw("max_seconds", &RunOptions::max_seconds, nb::arg("value").none());
   module.def("run", run_study);
+  module.def("latex_table", latex_of);
   module.def("load", [](const std::filesystem::path& folder) { return to_dict(load(folder)); });
 }
 
@@ -199,5 +259,6 @@ NB_MODULE(_core, module) {
   const nb::exception<cabsim::Stopped> stopped(module, "Stopped", error);
   module.def("version", cabsim::version);
   cabsim::bind_studies(module);
+  cabsim::bind_formulas(module);
   cabsim::bind_learners(module);
 }

@@ -53,6 +53,10 @@ bool Facts::changes(const Key& key) const {
 namespace keys {
 
 const Key& declare(std::string name, Key::Home home, Key::Type type, KeyRules rules) {
+  // A module that hides its symbols, as Python's does, runs the declarations once more.
+  for (const Key& known : declared_keys()) {
+    if (known.name == name && known.home == home) return known;
+  }
   return declared_keys().emplace_back(Key{std::move(rules), std::move(name), home, type});
 }
 

@@ -1,5 +1,4 @@
 import base64
-import importlib
 import os
 import pickle
 import re
@@ -21,32 +20,6 @@ STUDY = {
     "environment": {"loss": "linear"},
     "learner": [{"algorithm": "linear", "domain": "box"}],
 }
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """A wheel, installed outside the checkout. It is also the build without the CUDA toolkit."""
-    folder = tmp_path_factory.mktemp("wheel")
-    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
-    call(
-        *pip,
-        "wheel",
-        "--no-deps",
-        "--no-build-isolation",
-        "--wheel-dir",
-        folder,
-        ROOT,
-        "--config-settings=build-dir=build/wheel",
-        env={"SKBUILD_CMAKE_DEFINE": "CABSIM_STRICT=ON;CABSIM_CUDA=OFF"},
-    )
-    call(*pip, "install", "--no-deps", "--target", folder / "site", *folder.glob("*.whl"))
-    return folder / "site"
-
-
-@pytest.fixture(scope="module")
-def cabsim(site):
-    sys.path.insert(0, str(site))
-    return importlib.import_module("cabsim")
 
 
 def test_the_command_and_the_package_agree(cabsim, site, tmp_path):
@@ -227,7 +200,9 @@ def test_the_documents_examples_run(site, tmp_path):
     blocks = list(code_blocks("python"))
     assert blocks
     for page, code in blocks:
-        assert call(sys.executable, "-c", code, cwd=tmp_path, env={"PYTHONPATH": str(site)}), page
+        (tmp_path / "example.py").write_text(code)
+        environment = {"PYTHONPATH": str(site), "MPLBACKEND": "agg"}
+        assert call(sys.executable, "example.py", cwd=tmp_path, env=environment), page
 
 
 def test_arrays_and_data_frames_give_what_their_file_gives(cabsim, tmp_path):

@@ -75,10 +75,12 @@ class RoundTranslator {
       findings.numbers_in_flight =
           static_cast<std::size_t>(arrivals->slots.second - arrivals->slots.first);
     }
+    for (const Inspection& one : round_.inspections) inspect(one);
     if (round_.target) draw_target_in_graph(stage);
     // A probe blames the first store that is bad.
-    std::ranges::stable_partition(form_.stores,
-                                  [&](const Store& store) { return findings.watches(store.slot); });
+    // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot make the subrange that it returns
+    std::stable_partition(form_.stores.begin(), form_.stores.end(),
+                          [&](const Store& store) { return findings.watches(store.slot); });
     return {simplify(without_marks(form_), round_.setting.build.rewrites), findings,
             Calculation(parameters), known};
   }
@@ -93,6 +95,18 @@ class RoundTranslator {
     environment_.keep_names({round_.loss.round.get(), round_.loss.after.get()},
                             Actor::Slots::at_end);
     learner_.keep_names({round_.learner.round.get()}, Actor::Slots::at_end);
+  }
+
+  void inspect(const Inspection& inspection) {
+    const Argument found = inspection.is_of_learner
+                               ? learner_.evaluate_alone(*inspection.script)
+                               : environment_.evaluate_alone(*inspection.script);
+    if (!found.value) found.site.refuse("this is " + found.type(), "use a number or an array");
+    const auto slot = static_cast<int>(form_.state.size(form_.dimension));
+    form_.state.others += found.value->size;
+    form_.stores.push_back({round_section, slot, found.value});
+    learner_.findings.inspected.emplace_back(slot,
+                                             std::vector(found.shape.begin(), found.shape.end()));
   }
 
   /// Before the first round, only what `start` has set is there, and no row or target that is
@@ -173,7 +187,8 @@ class RoundTranslator {
         return Term{found = found ? found : work_out(), shape};
       };
     };
-    for (const auto& [name, variable] : learner_.path.variables) {
+    for (const auto& variable : learner_.path.variables) {
+      const std::string& name = variable.first;
       const bool is_absent = !environment_.offered.contains(name) || name == "x" || name == "y";
       if (round_.setting.builtin || !is_identifier(name) || !is_absent) continue;
       environment_.offered[name] = [name](const Site& site) -> Term {
@@ -250,6 +265,8 @@ RoundInputs::RoundInputs(const Round& round, Inputs& inputs)
     key += ";";
     for (const auto& script : scripts) key += fmt::format(" {}", fmt::ptr(script.get()));
   }
+  for (const Inspection& one : round.inspections)
+    key += fmt::format(" inspects {}", fmt::ptr(one.script.get()));
   for (const ScoredPoint& one : round.comparators) {
     const Input norm = inputs.add(one.norm);
     comparators.emplace_back(norm, one.direction ? inputs.add(one.direction) : Input{});

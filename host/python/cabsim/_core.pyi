@@ -43,6 +43,8 @@ class RunOptions:
     out: str | PathLike[str]
     force: bool
     resume: bool
+    extend: bool
+    ledger: bool
     report: bool
     max_seconds: float | None
 
@@ -67,6 +69,41 @@ class LearnerBatch:
     @staticmethod
     def restore(saved: bytes, /) -> LearnerBatch: ...
 
+Shaped = tuple[list[int], list[float]]
+
+class Witness:
+    def __init__(self, study: Study, cell: int, seed: int, /) -> None: ...
+    @property
+    def learner(self) -> str: ...
+    @property
+    def label(self) -> str: ...
+    @property
+    def is_noisy(self) -> bool: ...
+    def draw(
+        self, kind: str, is_of_environment: bool, call: int, t: int, size: int, /
+    ) -> list[float]: ...
+    def ask(
+        self,
+        lines: str,
+        of_learner: list[str],
+        of_environment: list[str],
+        inputs: dict[str, Shaped],
+        ends_round: bool,
+        /,
+    ) -> list[Shaped]: ...
+
+def shipped_functions() -> str: ...
+def obstacle_to_parameter(name: str, is_of_learner: bool, /) -> str: ...
+def latex_table(
+    axes: list[tuple[str, Any]],
+    summary: list[tuple[str, Any]],
+    metrics: list[tuple[str, Any]],
+    warnings: list[tuple[str, int]],
+    comparator: str,
+    metric: str,
+    columns: str,
+    /,
+) -> str: ...
 def version() -> str: ...
 def load(folder: str | PathLike[str], /) -> dict[str, Any]: ...
 def run(

@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 from cabsim import _core
+from cabsim._functions import function_in
 from cabsim._run import StudyWarning
 from cabsim._settings import to_settings
 
@@ -20,16 +21,22 @@ def _flat(values: npt.ArrayLike) -> Array:
 class Learner:
     """Independent learners for your own loss, advanced together.
 
+    `algorithm` is a name, or a function under `@cabsim.learner`.
     The settings are a study's [[learner]] keys, with `dimension`, and with `horizon` and
     `lipschitz` if the learner reads them. `observation_noise`, `starting_point`, `smoothness`,
     `base_seed` and `first_seed` are optional. A call that raises changes nothing.
     """
 
-    def __init__(self, *, instances: int = 1, **settings: object) -> None:
+    def __init__(self, algorithm: object = None, *, instances: int = 1, **settings: object) -> None:
         if instances < 1:
             raise _core.InputError(
                 f"Learner: instances: {instances} is out of range\n  fix: use at least 1"
             )
+        if algorithm is not None:
+            settings = {"algorithm": algorithm} | settings
+        if function := function_in(settings):
+            table = function.table()
+            settings = {key: table[key] for key in table if key not in ("name", "track", "tune")}
         self._batch = _core.LearnerBatch(to_settings(settings), instances)
 
     @property

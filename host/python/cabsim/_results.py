@@ -1,18 +1,48 @@
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import numpy.typing as npt
 
-from cabsim import _core
+from cabsim import _core, _labelled, _plot
+from cabsim._messages import in_pythons_words, reworded
 from cabsim._preview import Preview
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+
+def _require(package: str, method: str) -> None:
+    try:
+        import_module(package)
+    except ImportError as error:
+        raise ImportError(
+            f"{method}: {package} is missing\n  fix: pip install {package}"
+        ) from error
+
+
+def _no_axes() -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame()
+
+
+def _columns(frame: pd.DataFrame | None, names: list[str]) -> list[tuple[str, Any]]:
+    if frame is None:
+        return []
+    arrays = {name: frame[name].to_numpy() for name in names}
+    return [
+        (name, one.copy() if one.dtype.kind in "if" else one.tolist())
+        for name, one in arrays.items()
+    ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +59,7 @@ class Results:
     seeds: int
     summary: pd.DataFrame
     curves: pd.DataFrame
-    regret: npt.NDArray[np.float64]  # [row of the summary, seed]
+    regret: npt.NDArray[np.float64]  # [row of the summary, seed], NaN beyond the row's seeds
     scale_regret: npt.NDArray[np.float64] | None  # None unless some loss is linear
     direction_regret: npt.NDArray[np.float64] | None
     directions: list[npt.NDArray[np.float64]]
@@ -41,6 +71,51 @@ class Results:
     last_metrics: pd.DataFrame | None = (
         None  # a row for each (cell, metric), a column for each seed
     )
+
+    axes: pd.DataFrame = field(
+        default_factory=_no_axes
+    )  # for each cell, its learner and each key that varies, as text
+    _main_rows: list[int] = field(default_factory=list)
+
+    def plot(
+        self,
+        x: str = "round",
+        *,
+        metric: str | None = None,
+        comparator: str | None = None,
+        where: Mapping[str, object] | None = None,
+        ax: Axes | None = None,
+        **style: object,
+    ) -> Axes:
+        """Draws mean regret, or a metric, with 95% bands, and returns the matplotlib axes.
+
+        `x` is "round", an axis of the sweep, or "comparator_norm". `where` picks cells, as in
+        {"dimension": 4}. Other keywords go to matplotlib's `plot`.
+        """
+        _require("matplotlib", "plot")
+        return _plot.plot(self, x, metric, comparator, where or {}, ax, style)
+
+    def to_latex(self, *, metric: str = "", comparator: str = "", columns: str = "") -> str:
+        """A booktabs table of the means at the horizon, as `cabsim table` prints it.
+
+        `columns` is the axis that goes across, "learner" or "none".
+        """
+        bounds = ["cell", "ci_low", "ci_high"]
+        with in_pythons_words():
+            return _core.latex_table(
+                _columns(self.axes, list(self.axes.columns)),
+                _columns(self.summary, [*bounds, "comparator", "mean_regret", "seeds"]),
+                _columns(self.metrics, [*bounds, "metric", "mean"]),
+                list(zip(self.warnings["kind"], map(int, self.warnings["cell"]), strict=True)),
+                comparator,
+                metric,
+                columns,
+            )
+
+    def to_xarray(self, *, curves: bool = False, seeds: bool = False) -> xr.Dataset:
+        """The sweep, by its axes. `curves` adds the dimension `round`, and `seeds` adds `seed`."""
+        _require("xarray", "to_xarray")
+        return _labelled.to_xarray(self, curves, seeds)
 
     def __repr__(self) -> str:
         return f"<cabsim.Results {self.name!r}: {len(self.summary)} rows, {self.seeds} seeds>"
@@ -68,7 +143,12 @@ def results_from(fields: dict[str, Any]) -> Results:
         .reset_index(drop=True)
         .join(measured),
         "directions": [np.array(direction) for direction in fields["directions"]],
-        "warnings": pd.DataFrame(fields["warnings"], columns=["kind", "cell", "message"]),
+        "warnings": pd.DataFrame(
+            [(kind, cell, reworded(text)) for kind, cell, text in fields["warnings"]],
+            columns=["kind", "cell", "message"],
+        ),
+        "axes": pd.DataFrame(fields["axes"]).rename_axis("cell"),
+        "_main_rows": fields.pop("main_rows"),
         "_preview": Preview(*fields["_preview"]),
     }
     flags = {"in_domain": bool, "chosen": bool}
@@ -90,4 +170,5 @@ def results_from(fields: dict[str, Any]) -> Results:
 
 def load(folder: str | PathLike[str]) -> Results:
     """Reads the results in a folder, or a results.h5 itself."""
-    return results_from(_core.load(folder))
+    with in_pythons_words():
+        return results_from(_core.load(folder))

@@ -5,6 +5,8 @@ from os import PathLike
 
 from cabsim import _core
 from cabsim._data import Tables
+from cabsim._functions import written_out
+from cabsim._messages import in_pythons_words, reworded
 from cabsim._results import Results, results_from
 from cabsim._settings import to_settings, to_toml
 
@@ -35,11 +37,27 @@ class _Console:
 
     def note(self, text: str) -> None:
         if self.shows:
-            print(text, file=sys.stderr)
+            print(reworded(text), file=sys.stderr)
 
     def warn(self, text: str) -> None:
         self.clear()
-        warnings.warn(text, StudyWarning, stacklevel=3)
+        warnings.warn(reworded(text), StudyWarning, stacklevel=3)
+
+
+def parsed(
+    study: str | PathLike[str] | Mapping[str, object], overrides: Mapping[str, object] | None
+) -> _core.Study:
+    tables = Tables()
+    result = (
+        _core.Study.parse(to_toml(tables.named(written_out(study))))
+        if isinstance(study, Mapping)
+        else _core.Study.load(study)
+    )
+    for key, value in to_settings(tables.named(written_out(overrides or {}))):
+        result.set(key, value)
+    while tables.found:
+        result.add_data(*tables.found.popitem())
+    return result
 
 
 def run(
@@ -56,31 +74,30 @@ def run(
     max_time: float | None = None,
     progress: bool | None = None,
     compile: str = "auto",
+    extend: bool = False,
+    ledger: bool = True,
 ) -> Results:
     """Runs a study file, or a dict of the same shape. The options are those of `cabsim run`.
 
+    A learner or the environment may be a function under `@cabsim.learner`, `loss` or `environment`.
     `data` and `test_data` may be arrays, data frames, or pairs (X, y) of features and labels.
 
     Files are written only if `out` is given, and then Ctrl-C leaves a checkpoint there. Progress is
     shown on a terminal and in a notebook, unless `progress` says otherwise.
     """
-    tables = Tables()
-    parsed = (
-        _core.Study.parse(to_toml(tables.named(study)))
-        if isinstance(study, Mapping)
-        else _core.Study.load(study)
-    )
-    for key, value in to_settings(tables.named(overrides or {})):
-        parsed.set(key, value)
-    while tables.found:
-        parsed.add_data(*tables.found.popitem())
     options = _core.RunOptions()
     options.out = out or ""
     options.backend, options.threads, options.max_seconds = backend, threads, max_time
     options.force, options.resume, options.report, options.compile = force, resume, report, compile
+    options.extend, options.ledger = extend, ledger
     options.devices = [device] if isinstance(device, int) else list(device)
     console = _Console(progress)
     try:
-        return results_from(_core.run(parsed, options, console.show, console.note, console.warn))
+        with in_pythons_words():
+            return results_from(
+                _core.run(
+                    parsed(study, overrides), options, console.show, console.note, console.warn
+                )
+            )
     finally:
         console.clear()

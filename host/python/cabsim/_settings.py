@@ -23,9 +23,10 @@ def to_setting(key: str, value: object) -> Setting:
         return Setting.table(to_settings(value))
     if isinstance(value, list | tuple | range):
         return Setting.items([to_setting(key, item) for item in value])
-    raise InputError(
-        f"{key}: {value!r} cannot be a key's value\n  fix: use a number, a text, a list or a dict"
-    )
+    fix = "use a number, a text, a list or a dict"
+    if callable(value):
+        fix = 'put it under @cabsim.learner or its like, and give it as "learner" or "environment"'
+    raise InputError(f"{key}: {value!r} cannot be a key's value\n  fix: {fix}")
 
 
 def to_settings(values: Mapping[str, object]) -> list[tuple[str, Setting]]:

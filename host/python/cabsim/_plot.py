@@ -1,0 +1,138 @@
+"""Results on matplotlib's axes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import numpy.typing as npt
+
+from cabsim._core import InputError
+from cabsim._selection import as_number, cells_where, estimates, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+    from cabsim._results import Results
+
+_STYLES = ("-", "--", ":", "-.")  # for lines beyond the ten colours
+
+
+def _as_text(text: str) -> str:
+    """matplotlib reads what stands between dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _labels(cells: pd.DataFrame) -> pd.Series[str]:
+    varying = [name for name in cells.columns[1:] if cells[name].nunique() > 1]
+    return cells.apply(
+        lambda cell: ", ".join(
+            [
+                cell["learner"],
+                *(
+                    f"{name} = {cell[name]}"
+                    for name in varying
+                    if cell[name] not in ("", cell["learner"])
+                ),
+            ]
+        ),
+        axis=1,
+    )
+
+
+def _scale_for(values: npt.ArrayLike) -> str:
+    finite = np.asarray(values)[np.isfinite(values)]
+    return "log" if finite.size and 0 < 20 * finite.min() < finite.max() else "linear"
+
+
+def _points(
+    results: Results,
+    x: str,
+    metric: str | None,
+    comparator: str | None,
+    where: Mapping[str, object],
+) -> pd.DataFrame:
+    """With the columns `x`, which is empty for a cell without that axis, and `line`."""
+    known = ["round", "comparator_norm", *results.axes.columns]
+    if x not in known:
+        raise unknown("x", x, known)
+    comparators = None if comparator is None else [comparator]
+    if x == "comparator_norm":
+        comparators = [
+            name for name in results.summary["comparator"].unique() if name.startswith("norm_")
+        ]
+        if not comparators:
+            raise InputError(
+                "x: the study has no comparators along a norm\n"
+                "  fix: add `norms` under [comparators]"
+            )
+    cells = cells_where(results, where)
+    rows = estimates(results, metric, comparators, x == "round")
+    rows = rows[rows["cell"].isin(cells.index)]
+    if rows.empty:
+        raise InputError(
+            "plot: there is nothing to draw\n"
+            "  fix: loosen `where`, or run the study with curve_points above 0"
+        )
+    across = rows[x] if x in known[:2] else rows["cell"].map(cells[x])
+    labels = _labels(cells.assign(**{x: ""}) if x not in known[:2] else cells).str.strip(", ")
+    return rows.assign(x=across, line=rows["cell"].map(labels))
+
+
+def plot(
+    results: Results,
+    x: str,
+    metric: str | None,
+    comparator: str | None,
+    where: Mapping[str, object],
+    ax: Axes | None,
+    style: dict[str, Any],
+) -> Axes:
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    rows = _points(results, x, metric, comparator, where)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="constrained")[1]
+    values = [one for one in rows["x"].unique() if one != ""]
+    is_numeric = all(as_number(one) is not None for one in values)
+    place = {one: float(one) if is_numeric else i for i, one in enumerate(values)}
+    handles = ax.get_legend_handles_labels()[0]
+    for number, (label, points) in enumerate(rows.groupby("line", sort=False)):
+        if list(points["x"]) == [""]:  # a learner without this axis is the same all along it
+            points = points.iloc[[0] * len(values)].assign(x=values)
+        points = points.assign(x=points["x"].map(place)).sort_values("x")
+        look: dict[str, Any] = {
+            "linestyle": _STYLES[number // 10 % 4] if is_numeric else "",
+            "marker": "" if x == "round" else "o",
+        }
+        (line,) = ax.plot(
+            points["x"],
+            points["mean"],
+            **{"label": _as_text(str(label)), **look, **normalize_kwargs(style, Line2D)},
+        )
+        handles.append(line)
+        bounds = points["x"], points["ci_low"], points["ci_high"]
+        if is_numeric and len(points) > 1:
+            ax.fill_between(*bounds, color=line.get_color(), alpha=0.2, linewidth=0)
+        else:
+            ax.vlines(*bounds, color=line.get_color())
+    if is_numeric:
+        ax.set_xscale(_scale_for(list(place.values())))
+    else:
+        ax.set_xticks(range(len(values)), [_as_text(one) for one in values])
+    ax.set_yscale(_scale_for(rows["mean"]))
+    against = (
+        ""
+        if metric or x == "comparator_norm"
+        else " against " + " or ".join(rows["comparator"].unique())
+    )
+    ax.set(xlabel=_as_text(x), ylabel=_as_text(f"mean {metric or 'regret'}{against}"))
+    # Given in full, since a legend would otherwise hide a name that starts with an underscore.
+    if len(handles) > 1 or x != "learner":
+        ax.legend(handles, [str(one.get_label()) for one in handles])
+    return ax

@@ -1,0 +1,203 @@
+"""Splits a Python function into the texts of a study's table."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from cabsim import _core
+from cabsim._source import names_set_in
+from cabsim._translation import Translation, Word, as_definition
+from cabsim._vocabulary import plain_functions
+
+if TYPE_CHECKING:
+    from cabsim._functions import Function
+
+
+def _assignment(name: str, value: ast.expr, place: ast.AST) -> ast.stmt:
+    return ast.copy_location(ast.Assign([ast.Name(name, ast.Store())], value), place)
+
+
+class TableWriter:
+    def __init__(self, function: Function) -> None:
+        self.function, self.source = function, function.source
+        self.translation = Translation(function.source)
+        self.keys = function.own_keys()
+        self.parts: dict[str, list[ast.stmt]] = {}
+        self.renamed: dict[str, str] = {}
+
+    def table(self) -> dict[str, object]:
+        self.check_parameters()
+        if self.function.role == "loss":
+            self.split_loss()
+        else:
+            self.split_rounds()
+        self.uncover_words()
+        first = next(iter(self.parts))
+        texts = {key: self.translation.text(part, key == first) for key, part in self.parts.items()}
+        table = self.keys | {key: text for key, text in texts.items() if text or key == "round"}
+        table["parameters"] = {**self.parameters, **self.translation.arrays}
+        if isinstance(tracked := table.get("track"), list | tuple | str):
+            table["track"] = [
+                self.renamed.get(name, name)
+                for name in ([tracked] if isinstance(tracked, str) else tracked)
+            ]
+        return table
+
+    @property
+    def parameters(self) -> Mapping[str, object]:
+        values = self.keys["parameters"]
+        assert isinstance(values, Mapping)
+        return values
+
+    def check_parameters(self) -> None:
+        tree = self.source.tree
+        if tree.args.vararg or tree.args.kwarg:
+            raise self.source.error(
+                tree, "each parameter needs a name of its own", "remove * and **"
+            )
+        read = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        # Another parameter's formula may read it, or a key's.
+        texts = [
+            *self.parameters.values(),
+            *(
+                value
+                for key, value in self.keys.items()
+                if key not in ("parameters", "name", "loss", "data")
+            ),
+        ]
+        read |= set(re.findall(r"\w+", repr(texts)))
+        for name in self.function.parameters():
+            obstacle = _core.obstacle_to_parameter(name, self.function.role == "learner")
+            if obstacle or not name.isascii():
+                raise self.source.error(
+                    tree,
+                    f"{obstacle or name + ' is not in ASCII'}, and cannot be a parameter",
+                    "choose another name",
+                )
+            if name not in read:
+                raise self.source.error(
+                    tree, f"nothing uses the parameter {name}", "use it, or remove it"
+                )
+
+    def split_loss(self) -> None:
+        tree = self.source.tree
+        inputs = self.function.inputs()
+        if not inputs:
+            raise self.source.error(
+                tree, "a loss takes the point", "write it as in def loss(w, p):"
+            )
+        names = [*inputs, *self.function.parameters()]
+        definition, call = ast.parse(
+            f"def {self.translation.fresh('loss')}({', '.join(names)}): pass\ncall()"
+        ).body
+        assert isinstance(definition, ast.FunctionDef)
+        definition.body = self.translation.statements(tree.body)
+        call = ast.Expr(
+            ast.Call(Word(definition.name), [Word(name) for name in ["w", *names[1:]]], [])
+        )
+        self.parts = {"formula": [ast.copy_location(one, tree) for one in (definition, call)]}
+
+    def split_rounds(self) -> None:
+        body, loop = self.source.tree.body, self.source.loop_of_rounds()
+        position = body.index(loop)
+        self.parts = {"start": self.translation.statements(body[:position])}
+        if self.function.role == "learner":
+            self.parts["round"] = self.translation.statements(loop.body) or [
+                ast.copy_location(ast.Pass(), loop)
+            ]
+        else:
+            self.split_at_yield(loop)
+        for node in self.translation.statements(body[position + 1 :]):
+            if not isinstance(node, ast.Return) or self.function.role != "learner":
+                raise self.source.error(
+                    node,
+                    "nothing runs after the last round",
+                    "move it into the loop. A learner may `return` the point that it recommends",
+                )
+            if node.value is not None:
+                self.parts["answer"] = [ast.copy_location(ast.Expr(node.value), node)]
+        assert isinstance(loop.target, ast.Name)
+        if loop.target.id != "_":
+            self.translation.rename(loop.target.id, "t", self.everything())
+        self.translation.own.discard(loop.target.id)
+        self.copy_changing_parameters()
+
+    def split_at_yield(self, loop: ast.For) -> None:
+        found = [
+            (i, node, node.value)
+            for i, node in enumerate(loop.body)
+            if isinstance(node, ast.Expr | ast.Assign) and isinstance(node.value, ast.Yield)
+        ]
+        if len(found) != 1 or not isinstance(found[0][2].value, ast.Name | ast.Lambda):
+            raise self.source.error(
+                loop,
+                "a round must yield its loss once, as a function of the point",
+                "write `played = yield lambda w: …` in the loop, outside any other statement",
+            )
+        position, node, handed = found[0]
+        before, loss = loop.body[:position], handed.value
+        if isinstance(loss, ast.Lambda):
+            before.append(as_definition(self.translation.fresh("loss"), loss))
+            loss = ast.Name(getattr(before[-1], "name", ""), ast.Load())
+        assert loss is not None
+        call = ast.copy_location(ast.Expr(ast.Call(loss, [Word("w")], [])), node)
+        after = (
+            [ast.copy_location(ast.Assign(node.targets, Word("played")), node)]
+            if isinstance(node, ast.Assign)
+            else []
+        )
+        self.parts["round"] = self.translation.statements(before)
+        self.parts["formula"] = self.translation.statements([call])
+        self.parts["after"] = self.translation.statements([*after, *loop.body[position + 1 :]])
+
+    def everything(self) -> list[ast.stmt]:
+        return [node for part in self.parts.values() for node in part]
+
+    def give_new_name(self, name: str, wanted: str) -> str:
+        self.renamed[name] = self.translation.fresh(wanted)
+        self.translation.rename(name, self.renamed[name], self.everything())
+        return self.renamed[name]
+
+    def copy_changing_parameters(self) -> None:
+        """The engine's parameters are fixed, so `eta *= 0.9` changes a copy."""
+        changed: set[str] = set()
+        waiting: list[ast.AST] = list(self.everything())
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, ast.Name | ast.Subscript) and isinstance(node.ctx, ast.Store):
+                while isinstance(node, ast.Subscript):
+                    node = node.value
+                changed.add(getattr(node, "id", ""))
+            elif not isinstance(node, ast.FunctionDef):
+                waiting += ast.iter_child_nodes(node)
+        for name in sorted(changed & set(self.function.parameters())):
+            new = self.give_new_name(name, f"{name}_now")
+            self.parts["start"].insert(0, _assignment(new, Word(name), self.source.tree))
+
+    def uncover_words(self) -> None:
+        """Python tells np.mean from a `mean` of the user's, and the engine would not."""
+        helpers = [tree for tree, _ in self.translation.helpers]
+        words = {
+            node.id
+            for part in [*self.everything(), *helpers]
+            for node in ast.walk(part)
+            if isinstance(node, Word)
+        }
+        if self.function.role == "environment":
+            words.add("loss")  # as metrics call it
+        for tree in helpers:
+            inner = {node.id for node in ast.walk(tree) if isinstance(node, Word)}
+            for name in sorted(inner & names_set_in(tree)):
+                self.translation.rename(name, self.translation.fresh(name), [tree])
+        parameters = {*self.function.parameters(), *self.function.inputs()}
+        for name in sorted(words & parameters & set(plain_functions(1))):
+            raise self.source.error(
+                self.source.tree,
+                f"the parameter {name} hides NumPy's {name}",
+                "choose another name",
+            )
+        for name in sorted((words & self.translation.own) - parameters):
+            self.give_new_name(name, name)

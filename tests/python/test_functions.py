@@ -1,0 +1,281 @@
+"""Learners, losses and environments as Python functions, in a run and in a replay."""
+
+import importlib
+import re
+import runpy
+import subprocess
+import sys
+import textwrap
+
+import numpy as np
+import pytest
+from random_texts import TRACKED, random_learner
+from support import ROOT, call
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+SMALL = {"seeds": 3, "horizon": 12, "dimension": 3, "precision": "float64", "base_seed": 7}
+DISTANCE = {"loss": "distance", "noise": 0.3}
+
+
+@pytest.fixture(scope="module")
+def written(cabsim):
+    return importlib.import_module("written_functions")
+
+
+def function_from(text, folder, name="mine.py"):
+    """The last thing that this text defines. Its first line is line 2."""
+    (folder / name).write_text(
+        "import cabsim, numpy as np; from cabsim.language import *\n"
+        + textwrap.dedent(text).lstrip("\n")
+    )
+    return list(runpy.run_path(str(folder / name)).values())[-1]
+
+
+def test_a_function_gives_the_bytes_of_its_formula(cabsim, written):
+    text = {
+        "domain": "ball",
+        "parameters": {"eta": [0.01, 0.1], "delta": 0.2},
+        "start": "x = zeros(d)",
+        "round": "s = sphere()\ny = play(x + delta * s)\n"
+        "x = project(x - eta * d / delta * y * s, radius - delta)",
+    }
+    mine = written.descent(eta=np.array([0.01, 0.1]))
+    expected = cabsim.run(SMALL | {"environment": DISTANCE, "learner": text})
+    for learner in (mine, [{"algorithm": mine, "name": "other"}]):
+        results = cabsim.run(SMALL | {"environment": DISTANCE, "learner": learner})
+        np.testing.assert_array_equal(results.regret, expected.regret)
+    assert list(results.axes["eta"]) == ["0.01", "0.1"]
+
+
+def assert_replays(cabsim, study, cell=0):
+    study = SMALL | {"metrics": {"paid": "total_loss"}} | study
+    last = cabsim.run(study).last_metrics.loc[cell]
+    for seed in range(study["seeds"]):
+        replay = cabsim.replay(study, seed=seed, cell=cell)
+        found = replay.variables | {"paid": replay.losses.sum()}
+        for name in last.index:
+            mine = found[name.removesuffix("_now").rstrip("_")]
+            np.testing.assert_allclose(mine, last.loc[name, seed], 1e-9, 1e-9, err_msg=name)
+    return replay
+
+
+@pytest.mark.filterwarnings("error:.*NumPy gives the loss")
+@pytest.mark.parametrize(
+    "environment",
+    ["plain", "noisy", "observed", "rows", "kinked", "of_rows", "fleeing"],
+)
+def test_a_replay_gives_the_engines_numbers(cabsim, written, environment):
+    rows = np.random.default_rng(0).normal(size=(20, 3)), np.arange(20) % 2
+    environment = {
+        "plain": DISTANCE,
+        "noisy": DISTANCE | {"observation_noise": 0.1},
+        "observed": DISTANCE | {"observed": "value + 0.1 * laplace()"},
+        "rows": {"loss": "hinge", "data": rows},
+        "kinked": written.kinked(kappa=2),
+        "of_rows": {"loss": written.of_rows, "data": rows},
+        "fleeing": written.fleeing,
+    }[environment]
+    assert_replays(cabsim, {"environment": environment, "learner": written.intricate})
+
+
+def test_a_replay_takes_its_cells_domain_and_prints(cabsim, written, capsys):
+    shifted = written.descent(
+        eta=[0.01, 0.1], domain="box", lower=1, upper=[2, 3, 4], coordinates="rounded"
+    )
+    replay = assert_replays(cabsim, {"environment": written.kinked, "learner": shifted}, cell=1)
+    assert replay.label == "descent, eta = 0.1"
+    assert replay.played.shape == (12, 3)
+    assert replay.played.min() >= 1
+    assert replay.answer is replay.variables["x"]
+    assert capsys.readouterr().out.count("in round 2:") == 3
+    study = SMALL | {"environment": written.announced, "learner": written.told}
+    np.testing.assert_allclose(assert_replays(cabsim, study).losses, -np.ones(12))
+    assert len(cabsim.replay(study, rounds=5).losses) == 5
+    with pytest.raises(cabsim.InputError, match="without `delay`"):
+        cabsim.replay(study, overrides={"delay": 2})
+
+
+@pytest.mark.parametrize("number", range(20))
+def test_a_replay_numbers_the_draws_of_random_programs(cabsim, tmp_path, number):
+    texts = random_learner(900 + number)
+    (tmp_path / "random.txt").write_text(
+        "from numpy import abs, all, any, array, round, sum\n"
+        "k = 3\ntable = array([[1, 0, -2], [0.5, 1, 1], [0, -1, 3]])\n"
+        f"def mine():\n{textwrap.indent(texts['start'], '    ')}\n"
+        f"    for t in rounds():\n{textwrap.indent(texts['round'], '        ')}\n"
+    )
+    scope = {}
+    exec(compile((tmp_path / "random.txt").read_text(), tmp_path / "random.txt", "exec"), scope)
+    learner = cabsim.learner(track=list(TRACKED))(scope["mine"])
+    assert_replays(cabsim, {"environment": DISTANCE, "learner": learner, "horizon": 4, "seeds": 2})
+
+
+def test_a_debugger_stops_in_the_users_own_file(site, tmp_path):
+    (tmp_path / "stepped.py").write_text(
+        """import cabsim
+from cabsim.language import d, play, rounds
+@cabsim.learner
+def mine():
+    for t in rounds():
+        breakpoint()
+        y = play(t)
+study = {"horizon": 1, "dimension": 4, "environment": {"loss": "distance"}, "learner": mine}
+cabsim.replay(study)
+"""
+    )
+    session = subprocess.run(
+        [sys.executable, "stepped.py"],
+        input="p d\nnext\nc\n",
+        cwd=tmp_path,
+        env={"PYTHONPATH": str(site)},
+        capture_output=True,
+        text=True,
+    )
+    assert re.search(r"stepped.py\(7\)mine.*-> y = play\(t\).*\(Pdb\) 4", session.stdout, re.S)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("x = x + np.ones(2)", "a vector of 2"),
+        ("x = np.fft.fft(x)", "has no np.fft.fft"),
+        ("x = np.sqroot(x)", "np has no sqroot"),
+        ("x = np.random.normal(size=d)", "cabsim.language, which pair"),
+        ("x = x.reshape(-1)", "no method reshape"),
+        ("x = np.array(x, dtype=int)", "no dtype"),
+        ("x = np.max(x, keepdims=True)", "takes other arguments"),
+        ("x = xx", "xx"),
+        ("x = cabsim", "is a module"),
+        ("print(sphere())", "only a replay runs this line"),
+        ("while True: x = x", "while"),
+    ],
+)
+def test_an_error_names_the_users_line(cabsim, tmp_path, monkeypatch, line, message):
+    monkeypatch.chdir(tmp_path)
+    mine = function_from(
+        f"""
+        @cabsim.learner
+        def mine():
+            x = np.zeros(
+                d)
+            for t in rounds():
+                # a comment
+                play(x)
+                {line}
+        """,
+        tmp_path,
+    )
+    with pytest.raises(cabsim.InputError, match=f"(?s)^mine.py:9: (?=.*fix: ).*{message}"):
+        cabsim.run(SMALL | {"environment": DISTANCE, "learner": mine})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def mine():\n    play(0)", "3: the function has no loop"),
+        ("def mine(beta=1):\n    for t in rounds(): play(beta)", "3: .*cannot be a parameter"),
+        ("def mine(a=1):\n    for t in rounds(): play(0)", "3: nothing uses the parameter a"),
+        ("def mine(a):\n    for t in rounds(): play(a)", "3: the parameter a has no value"),
+        ("def mine():\n    for t in rounds(): play(0)\n    play(1)", "5: nothing runs after"),
+        ("def mine(sqrt=2):\n    for t in rounds(): play(sqrt)", "3: .*cannot be a parameter"),
+        ("def mine(inf=2):\n    for t in rounds(): play(min(inf, np.inf))", "3: .*hides"),
+    ],
+)
+def test_a_function_of_another_form_is_refused(cabsim, tmp_path, text, message):
+
+    mine = function_from("@cabsim.learner\n" + text, tmp_path)
+    with pytest.raises(cabsim.InputError, match=f"mine.py:{message}"):
+        cabsim.run(SMALL | {"environment": DISTANCE, "learner": mine})
+
+
+def test_a_nan_is_traced_to_a_notebooks_cell(site):
+    cells = [
+        "import cabsim, numpy as np; from cabsim.language import *",
+        "def root(t):\n    return np.sqrt(2 - t)",
+        "@cabsim.learner\ndef mine():\n    for t in rounds():\n        play(root(t) * sphere())",
+        f"study = {SMALL | {'environment': DISTANCE}} | dict(learner=mine)",
+        "print(cabsim.run(study).warnings.message.sum())",
+    ]
+    script = "from IPython import InteractiveShell as S\n"
+    script += f"for cell in {cells}: S.instance().run_cell(cell, True)"
+    said = call(
+        sys.executable,
+        "-c",
+        script,
+        env={"PYTHONPATH": str(site), "IPYTHONDIR": str(site / "ipython")},
+    )
+    assert "in round 3 of seed 0, at Cell In[2]:2" in said
+
+
+def test_a_function_may_move_between_a_run_and_its_extension(cabsim, tmp_path):
+    text = "@cabsim.learner\ndef mine():\n    for t in rounds():\n"
+    text += "        play(sphere())\n    return np.ones(d)"
+    study = SMALL | {"environment": DISTANCE, "learner": function_from(text, tmp_path)}
+    cabsim.run(study, out=tmp_path / "out", report=False)
+    study |= {"seeds": 5, "learner": function_from("# moved\n" + text, tmp_path, "other.py")}
+    with pytest.raises(
+        cabsim.InputError,
+        match="with force=True, add to them with extend=True, or choose another `out`",
+    ):
+        cabsim.run(study, out=tmp_path / "out")
+    assert cabsim.run(study, out=tmp_path / "out", extend=True, report=False).seeds == 5
+
+
+def test_a_function_serves_ask_and_tell(cabsim, written):
+    learner = cabsim.Learner(written.descent(eta=0.02), dimension=2)
+    for _ in range(500):
+        learner.tell(np.linalg.norm(learner.ask() - [0.5, 0]), 0.5)
+    assert np.linalg.norm(learner.answer - [0.5, 0]) < 0.25
+
+
+def test_each_spelling_gives_what_numpy_gives(cabsim, tmp_path):
+    from cabsim._vocabulary import _SPELLINGS
+
+    arguments = {
+        "a": "v",
+        "b": "u",
+        "shape": "(2, 3)",
+        "fill_value": "u",
+        "start": "v[0]",
+        "stop": "3",
+    }
+    lines = []
+    for name, spelling in _SPELLINGS["numpy"].items():
+        if spelling.startswith("lambda"):
+            names = [one for one in spelling[7 : spelling.index(":")].split(", ") if "=" not in one]
+            given = ", ".join(arguments[one] for one in names)
+            lines.append(
+                f"total = 0.9 * total + np.sum(np.cumsum(1 * np.{name}({given}) + np.zeros(1)))"
+            )
+    body = "".join(f"\n        {line}" for line in lines)
+    text = "@cabsim.learner(track='total')\ndef mine():\n    for t in rounds():\n"
+    text += f"        v, u, total = normal(), np.array([1, 2, 3]), play(0){body}"
+    assert len(lines) > 25
+    assert_replays(
+        cabsim, {"environment": DISTANCE, "learner": function_from(text, tmp_path), "horizon": 2}
+    )
+
+
+def test_no_message_that_python_can_meet_names_an_option(cabsim):
+    from cabsim._messages import reworded
+
+    # Python has no shards, ranks, merge or compare, and NVRTC's options are no message.
+    elsewhere = "--(shard|like|no-mpi|even-shards|mpi=|std=|disable-warn|"
+    elsewhere += "fmad|ftz|device-as|gpu-arch|only|default-settings|version|self-test)"
+    sources = [
+        file
+        for file in ROOT.glob("[hk]*/**/*.[ch]pp")
+        if not re.search("/(cli|compare|reproduce)/|merge|team|ranks|page.cpp|overrides", str(file))
+    ]
+    found = 0
+    for file in sources:
+        code = re.sub(r'"\s*\n\s*"', "", re.sub(r"(?m)(^|\s)//.*", "", file.read_text()))
+        for text in re.findall(r'"((?:[^"\\\n]|\\.)*--[a-z](?:[^"\\\n]|\\.)*)"', code):
+            found += 1
+            assert not re.search("--[a-z]", re.sub(elsewhere, "", reworded(text))), file
+    assert found > 30
+    with pytest.raises(cabsim.InputError, match=r'^overrides\["sedes"\]'):
+        cabsim.run(
+            SMALL | {"environment": DISTANCE, "learner": {"algorithm": "convex"}},
+            overrides={"sedes": 3},
+        )
