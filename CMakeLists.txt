@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(cabsim VERSION 1.1.0 LANGUAGES C CXX
+project(cabsim VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "A simulator for comparator-adaptive bandit algorithms")
 
 option(CABSIM_CUDA "Build the CUDA back end if nvcc is found" ON)

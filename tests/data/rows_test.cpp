@@ -51,7 +51,7 @@ TEST_P(DenseRows, ReachEachSeedWholeAtAnyDimension) {
       std::iota(values.begin(), values.end(), 1);
       const Numbers rows(values);
       const Numbers constants({0});
-      BatchSpec spec{precision, static_cast<int>(d), 1, &constants, &rows};
+      BatchSpec spec{precision, static_cast<int>(d), 1, &constants, {&rows}};
       spec.seeds.resize(seeds);
       std::iota(spec.seeds.begin(), spec.seeds.end(), 0);
       // After one round, this comparator's state is the row that it met.

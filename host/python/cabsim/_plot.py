@@ -25,21 +25,16 @@ def _as_text(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _labels(cells: pd.DataFrame) -> pd.Series[str]:
-    varying = [name for name in cells.columns[1:] if cells[name].nunique() > 1]
-    return cells.apply(
-        lambda cell: ", ".join(
-            [
-                cell["learner"],
-                *(
-                    f"{name} = {cell[name]}"
-                    for name in varying
-                    if cell[name] not in ("", cell["learner"])
-                ),
-            ]
-        ),
-        axis=1,
-    )
+def _labels(cells: pd.DataFrame, x: str) -> dict[Any, str]:
+    """What tells the cells apart, but for the axis `x`."""
+    varying = [name for name in cells.columns[1:] if name != x and cells[name].nunique() > 1]
+    labels = {}
+    for number, cell in cells.iterrows():
+        values = [
+            f"{name} = {cell[name]}" for name in varying if cell[name] not in ("", cell["learner"])
+        ]
+        labels[number] = ", ".join([cell["learner"]] * (x != "learner") + values)
+    return labels
 
 
 def _scale_for(values: npt.ArrayLike) -> str:
@@ -77,8 +72,7 @@ def _points(
             "  fix: loosen `where`, or run the study with curve_points above 0"
         )
     across = rows[x] if x in known[:2] else rows["cell"].map(cells[x])
-    labels = _labels(cells.assign(**{x: ""}) if x not in known[:2] else cells).str.strip(", ")
-    return rows.assign(x=across, line=rows["cell"].map(labels))
+    return rows.assign(x=across, line=rows["cell"].map(_labels(cells, x)))
 
 
 def plot(
@@ -113,7 +107,7 @@ def plot(
         (line,) = ax.plot(
             points["x"],
             points["mean"],
-            **{"label": _as_text(str(label)), **look, **normalize_kwargs(style, Line2D)},
+            **{"label": _as_text(str(label)) or " ", **look, **normalize_kwargs(style, Line2D)},
         )
         handles.append(line)
         bounds = points["x"], points["ci_low"], points["ci_high"]
@@ -133,6 +127,6 @@ def plot(
     )
     ax.set(xlabel=_as_text(x), ylabel=_as_text(f"mean {metric or 'regret'}{against}"))
     # Given in full, since a legend would otherwise hide a name that starts with an underscore.
-    if len(handles) > 1 or x != "learner":
+    if handles := [one for one in handles if str(one.get_label()).strip()]:
         ax.legend(handles, [str(one.get_label()) for one in handles])
     return ax

@@ -37,6 +37,7 @@ class _Console:
 
     def note(self, text: str) -> None:
         if self.shows:
+            self.clear()
             print(reworded(text), file=sys.stderr)
 
     def warn(self, text: str) -> None:
