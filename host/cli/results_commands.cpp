@@ -40,14 +40,17 @@ void draw_report(const Results& results, const std::filesystem::path& where,
 }  // namespace
 
 int merge_command(const Arguments& arguments) {
-  const auto [outline, ledger] = join_shards({arguments.folders.begin(), arguments.folders.end()});
-  const Results results = score_winners(outline, ledger);
+  const auto whole = join_shards({arguments.folders.begin(), arguments.folders.end()});
+  const Results results = score_winners(whole.first, whole.second);
   OutputFolder folder(arguments.run.out);
   if (!arguments.run.force) folder.refuse_if_used(false);
   Console console(arguments.quiet);
   for (const std::string& text : summarize_warnings(results.warnings)) console.warn(text);
-  publish_results(results, arguments.run.ledger ? encode_ledger(outline, ledger) : "", folder,
-                  arguments.run.report, [&](const std::string& text) { console.warn(text); });
+  const auto keep_ledger = [&](const std::filesystem::path& stage) {
+    if (arguments.run.ledger) write_ledger(stage, whole.first, whole.second);
+  };
+  publish_results(results, keep_ledger, folder, arguments.run.report,
+                  [&](const std::string& text) { console.warn(text); });
   print_summary(results);
   console.note("wrote " + arguments.run.out.string());
   return exit_done;

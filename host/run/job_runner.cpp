@@ -223,10 +223,9 @@ class JobRunner {
 
 BatchSpec batch_spec_for(const Plan& plan, const Cell& cell) {
   const EnvironmentSpec& environment = cell.environment;
-  const auto is_staged = [](const Cell& one) { return one.environment.stage != nullptr; };
+
   const auto spec_of = [&](const Dataset* data) {
-    return data != nullptr ? data->for_batch(std::ranges::any_of(plan.cells, is_staged))
-                           : DataSpec{};
+    return data != nullptr ? data->for_batch(plan.has_stages) : DataSpec{};
   };
   return {.precision = plan.precision,
           .dimension = environment.dimension,

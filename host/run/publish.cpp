@@ -1,17 +1,17 @@
 #include "host/run/publish.hpp"
 
-#include <utility>
-
 #include "host/output/csv.hpp"
 #include "host/output/results_file.hpp"
 #include "host/report/report.hpp"
 
 namespace cabsim {
 
-void publish_results(const Results& results, std::string ledger, OutputFolder& folder,
-                     bool with_report, const std::function<void(const std::string&)>& warn) {
+void publish_results(const Results& results,
+                     const std::function<void(const std::filesystem::path&)>& write_first,
+                     OutputFolder& folder, bool with_report,
+                     const std::function<void(const std::string&)>& warn) {
   folder.publish(Replaces::everything, [&](const std::filesystem::path& stage) {
-    if (!ledger.empty()) write_file(stage / files::ledger, std::exchange(ledger, {}));
+    write_first(stage);
     write_csv(results.summary, stage / files::summary);
     write_curves_csv(results, stage / files::curves);
     if (results.metrics.rows() > 0) write_metrics_csv(results, stage / files::metrics);

@@ -207,12 +207,14 @@ class Session {
     }
     if (!folder_) return results;
     if (results) {
-      std::string stored = options_.ledger ? encode_ledger(outline_, ledger_, carried) : "";
-      // The image of results.h5 can use their memory.
-      outline_ = {};
-      ledger_ = {};
-      return_freed_memory();
-      publish_results(*results, std::move(stored), *folder_, options_.report, options_.on_warning);
+      const auto keep_ledger = [&](const std::filesystem::path& stage) {
+        if (options_.ledger) write_ledger(stage, outline_, ledger_, carried);
+        // The image of results.h5 can use their memory.
+        outline_ = {};
+        ledger_ = {};
+        return_freed_memory();
+      };
+      publish_results(*results, keep_ledger, *folder_, options_.report, options_.on_warning);
     } else {
       folder_->publish(Replaces::everything, [&](const std::filesystem::path& stage) {
         write_file(stage / files::shard, encode_shard(identity_, outline_, ledger_));

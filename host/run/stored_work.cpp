@@ -6,6 +6,7 @@
 #include "host/output/folder.hpp"
 #include "host/run/stored_fields.hpp"
 #include "host/study/document.hpp"
+#include "host/support/hash.hpp"
 
 namespace cabsim {
 namespace {
@@ -83,23 +84,36 @@ void plan_again(const std::filesystem::path& file, const Plan& plan, StoredWork&
 
 }  // namespace
 
-std::string encode_ledger(const Outline& outline, const Ledger& ledger,
-                          const std::set<std::size_t>& carried) {
-  if (outline.cells.front().key.empty()) return "";
+void write_ledger(const std::filesystem::path& folder, const Outline& outline, const Ledger& ledger,
+                  const std::set<std::size_t>& carried) {
+  if (outline.cells.front().key.empty()) return;
   const Lineup lineup = lineup_of(outline, ledger);
-  Archive archive;
-  archive.write(outline.results.fingerprint, outline.goal,
-                std::uint64_t{lineup.reported.size() + lineup.trials.size()});
+  // It is sealed as it is written, since a second copy would be the run's peak of memory.
+  FileWriter file(folder / files::ledger);
+  Hasher checksum;
+  const auto write_bytes = [&](const std::string& bytes) {
+    checksum.add_bytes(bytes);
+    file.write(bytes);
+  };
+  const auto write = [&](const auto&... fields) {
+    Archive archive;
+    archive.write(fields...);
+    write_bytes(archive.take());
+  };
+  write_bytes(opening_of(ledger_seal));
+  write(outline.results.fingerprint, outline.goal,
+        std::uint64_t{lineup.reported.size() + lineup.trials.size()});
   for (const auto* cells : {&lineup.reported, &lineup.trials}) {
     for (std::int64_t number = 0; const std::size_t index : *cells) {
       const CellOutline& cell = outline.cells[index];
       const bool has_units = !carried.contains(index);
-      archive.write(cell.key, cell.label, cell.candidacy.is_trial, number++, cell.seeds, has_units);
+      write(cell.key, cell.label, cell.candidacy.is_trial, number++, cell.seeds, has_units);
       for (std::size_t block = 0; has_units && block < cell.blocks(); ++block)
-        archive.write(ledger.units[cell.unit(block)], ledger.units[cell.unit(block)].samples);
+        write(ledger.units[cell.unit(block)], ledger.units[cell.unit(block)].samples);
     }
   }
-  return seal(ledger_seal, archive.take());
+  file.write(checksum.digest());
+  file.finish();
 }
 
 bool was_chosen(const Table& tuning, std::int64_t trial) {

@@ -25,10 +25,10 @@ struct StoredWork {
 /// The kind of warning on a stored cell that a later correction would change.
 inline constexpr const char* uncorrected = "uncorrected";
 
-/// The bytes of ledger.bin, or none if the cells have no keys. The `carried` cells go without
+/// Writes ledger.bin into the folder, unless the cells have no keys. The `carried` cells go without
 /// units.
-std::string encode_ledger(const Outline& outline, const Ledger& ledger,
-                          const std::set<std::size_t>& carried = {});
+void write_ledger(const std::filesystem::path& folder, const Outline& outline, const Ledger& ledger,
+                  const std::set<std::size_t>& carried = {});
 
 /// Whether the trial of this number won its contest.
 bool was_chosen(const Table& tuning, std::int64_t trial);

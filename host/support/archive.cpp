@@ -17,10 +17,14 @@ std::string checksum(std::string_view bytes) {
 
 }  // namespace
 
-std::string seal(const Seal& kind, std::string payload) {
+std::string opening_of(const Seal& kind) {
   Archive version;
   version.write(kind.version);
-  payload.insert(0, std::string(kind.magic) + version.take());
+  return std::string(kind.magic) + version.take();
+}
+
+std::string seal(const Seal& kind, std::string payload) {
+  payload.insert(0, opening_of(kind));
   payload += checksum(payload);
   return payload;
 }

@@ -94,6 +94,9 @@ struct Seal {
 /// The magic, the version, the payload, and a checksum of all that.
 std::string seal(const Seal& kind, std::string payload);
 
+/// What comes before the payload.
+std::string opening_of(const Seal& kind);
+
 /// Of bytes that start with the magic and a version.
 std::uint32_t version_of(const Seal& kind, std::string_view bytes);
 
