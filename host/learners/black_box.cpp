@@ -50,8 +50,11 @@ Node completed(const Node& table, const Corrections& corrections) {
   if (const Node* start = given.get(starting_point)) {
     if (given.get(keys::centre) != nullptr)
       start->refuse("centre names that point already", "remove one of them");
-    if (names_polytope(given))
-      std::ranges::find(whole.items, starting_point.name, &Node::key)->key = keys::centre.name;
+    if (names_polytope(given)) {
+      Node& point = *std::ranges::find(whole.items, starting_point.name, &Node::key);
+      point.key = keys::centre.name;
+      point.place += " (starting_point)";
+    }
   }
   const auto is_given = [&](const std::string& name) {
     return std::ranges::any_of(values_in(table), [&](const Node* one) {

@@ -178,6 +178,7 @@ class Planner {
       cell.facts = given.facts;  // a copy has no spare room
       name_parameter_columns(cell);
       if (!seen.insert(record_usage(given, cell)).second) return;
+      plan_.has_stages = plan_.has_stages || cell.environment.stage;
       cell.problem = problem_of(given, table);
       enter_contest(given, table, tuned, cell);
       plan_.cells.push_back(std::move(cell));

@@ -18,6 +18,7 @@ struct Plan {
   std::uint64_t curve_points = limits::curve_points;
   bool rewrites = true;
   bool is_reduced = false;  ///< wherever that takes fewer coordinates
+  bool has_stages = false;  ///< some cell's round is one program
   Precision precision = Precision::float32;
   std::vector<Cell> cells;
   std::shared_ptr<const Numbers> constants;

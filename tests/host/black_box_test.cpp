@@ -116,6 +116,12 @@ TEST(BlackBox, HorizonAndLipschitzAreNeededOnlyByThoseThatReadThem) {
                        {"domain", "ball"},
                        {"starting_point", Setting::list({1})}}),
               HasSubstr("move the whole domain with `centre`"));
+  EXPECT_THAT(refusal({{"algorithm", "scale-free"},
+                       {"domain", "box"},
+                       {"lower", 0},
+                       {"upper", 1},
+                       {"starting_point", Setting::list({0})}}),
+              HasSubstr("starting_point"));
   EXPECT_THAT(refusal({{"algorithm", "scale-free"}, {"starting_point", Setting{1, 2}}}),
               HasSubstr("starting_point"));
 }

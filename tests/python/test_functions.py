@@ -188,6 +188,14 @@ def test_a_function_of_another_form_is_refused(cabsim, tmp_path, text, message):
         cabsim.run(SMALL | {"environment": DISTANCE, "learner": mine})
 
 
+def test_a_variable_that_hides_the_horizon_is_warned_of(cabsim, tmp_path):
+    text = "T = 5\n@cabsim.learner(track='both')\ndef mine():\n    for t in rounds():\n"
+    text += "        both = 100 * T + cabsim.language.T + play(0)"
+    study = SMALL | {"environment": DISTANCE, "learner": function_from(text, tmp_path)}
+    with pytest.warns(cabsim.StudyWarning, match="mine.py:6: T is a variable of yours"):
+        assert cabsim.run(study).last_metrics.iloc[0, 0] == 512
+
+
 def test_a_nan_is_traced_to_a_notebooks_cell(site):
     cells = [
         "import cabsim, numpy as np; from cabsim.language import *",

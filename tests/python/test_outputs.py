@@ -73,7 +73,9 @@ def test_the_documents_links_lead_somewhere():
 
 
 def test_the_slurm_array_script_runs_a_shard(tmp_path):
-    environment = {"PATH": f"{CABSIM.parent}:/usr/bin:/bin", "SLURM_ARRAY_TASK_ID": "15"}
+    (tmp_path / "srun").write_text('#!/bin/sh\nshift\nexec "$@"\n')
+    (tmp_path / "srun").chmod(0o755)
+    environment = {"PATH": f"{tmp_path}:{CABSIM.parent}:/usr/bin:/bin", "SLURM_ARRAY_TASK_ID": "15"}
     call(
         "bash",
         ROOT / "examples/slurm_array.sh",

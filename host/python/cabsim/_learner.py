@@ -7,7 +7,7 @@ import numpy.typing as npt
 
 from cabsim import _core
 from cabsim._functions import function_in
-from cabsim._run import StudyWarning
+from cabsim._messages import StudyWarning
 from cabsim._settings import to_settings
 
 Array = npt.NDArray[np.float64]

@@ -6,7 +6,12 @@ from collections.abc import Iterator
 
 from cabsim._core import Error
 
-# The first that fits is taken.
+
+class StudyWarning(UserWarning):
+    """Something that limits what a study's numbers mean."""
+
+
+# They are replaced in this order.
 _WORDS = {
     r'--set "([^"=]*)=.*?"(?=[:,])': r'overrides["\1"]',
     r"--set options": "overrides",

@@ -15,9 +15,9 @@ import numpy.typing as npt
 from cabsim import _core
 from cabsim._draw_numbers import STREAMS
 from cabsim._functions import Function, written_out
-from cabsim._messages import in_pythons_words
+from cabsim._messages import StudyWarning, in_pythons_words
 from cabsim._replay_code import Compiler
-from cabsim._run import StudyWarning, parsed
+from cabsim._run import parsed
 from cabsim._vocabulary import plain_functions
 from cabsim.language import Array, Given
 

@@ -6,13 +6,9 @@ from os import PathLike
 from cabsim import _core
 from cabsim._data import Tables
 from cabsim._functions import written_out
-from cabsim._messages import in_pythons_words, reworded
+from cabsim._messages import StudyWarning, in_pythons_words, reworded
 from cabsim._results import Results, results_from
 from cabsim._settings import to_settings, to_toml
-
-
-class StudyWarning(UserWarning):
-    """Something that limits what a study's numbers mean."""
 
 
 class _Console:

@@ -7,12 +7,14 @@ import copy
 import logging
 import math
 import pdb
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from cabsim import language
+from cabsim._messages import StudyWarning
 from cabsim._source import OWN, UNDEFINED, NameReader, Source, is_helper, names_set_in
 from cabsim._vocabulary import METHODS, plain_functions, spelling_of
 
@@ -170,6 +172,14 @@ class _Rewriter(NameReader):
                 node,
                 "this changes something outside the function",
                 "give it a name of the function's own",
+            )
+        if isinstance(node, ast.Name) and isinstance(vars(language).get(node.id), language.Given):
+            # A notebook's `T = 1000` easily hides the import, and a sweep would not change it.
+            warnings.warn(
+                f"{self.source.place(node)}: {node.id} is a variable of yours here, and does not "
+                f"follow the study. Write cabsim.language.{node.id} for that, or rename yours.",
+                StudyWarning,
+                stacklevel=1,
             )
         return self.constant(node, node.id if isinstance(node, ast.Name) else node.attr, value)
 

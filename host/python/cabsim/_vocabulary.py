@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from functools import reduce
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,7 @@ def language_name(value: object) -> str | None:
     """Of what cabsim.language exports."""
     if isinstance(value, language.Given):
         return value.name
-    is_ours = callable(value) and getattr(value, "__module__", None) == language.__name__
+    is_ours = isinstance(value, FunctionType) and value.__module__ == language.__name__
     return getattr(value, "__name__", None) if is_ours else None
 
 
