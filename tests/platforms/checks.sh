@@ -129,6 +129,7 @@ check_wheel_as_user() {
   venv/bin/pip install --quiet nbconvert ipykernel
   venv/bin/jupyter nbconvert --execute --to html first_study.ipynb
   grep -q 'data:image/svg+xml' first_study.html
+  grep -q 'data:image/png' first_study.html
 }
 
 "check_$1"

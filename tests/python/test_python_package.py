@@ -1,4 +1,6 @@
 import base64
+import inspect
+import json
 import os
 import pickle
 import re
@@ -10,7 +12,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, call, code_blocks
+from support import ROOT, attempt, call, code_blocks
 
 STUDY = {
     "seeds": 40,
@@ -260,3 +262,27 @@ def test_metrics_are_frames_and_test_data_may_be_arrays(cabsim, tmp_path):
             expected = abs(a * rows[1, :, 0] - rows[1, :, 2]).mean()
             assert last[a] == pytest.approx(expected)
             np.testing.assert_allclose(results.last_metrics.loc[cell, "test"], [expected] * 32)
+
+
+def test_the_reference_names_all_that_the_package_gives(cabsim):
+    page = (ROOT / "docs/python-reference.md").read_text()
+    names = {*cabsim.__all__, *inspect.signature(cabsim.run).parameters}
+    for kind in (cabsim.Results, cabsim.Replay, cabsim.Learner):
+        names |= {*vars(kind), *getattr(kind, "__annotations__", ())}
+    names |= {
+        name for name, one in vars(cabsim.language).items() if cabsim._vocabulary.language_name(one)
+    }
+    missing = {name for name in names if not re.search(rf"[`.(]{name}\b", page)}
+    assert {name for name in missing if not name.startswith("_")} == set()
+
+
+def test_the_notebook_runs_without_an_error_message(site, tmp_path):
+    cells = json.loads((ROOT / "examples/first_study.ipynb").read_text())["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    script = f"from IPython import InteractiveShell as S\nfor cell in {code}:\n"
+    script += "    S.instance().run_cell(cell, True).raise_error()"
+    environment = {"PYTHONPATH": str(site), "MPLBACKEND": "agg", "IPYTHONDIR": str(tmp_path)}
+    result = attempt(sys.executable, "-c", script, cwd=tmp_path, env=environment)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "toprule" in result.stdout
+    assert not re.search("error:|Error|Warning", result.stdout)
