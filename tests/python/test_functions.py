@@ -131,7 +131,8 @@ cabsim.replay(study)
         capture_output=True,
         text=True,
     )
-    assert re.search(r"stepped.py\(7\)mine.*-> y = play\(t\).*\(Pdb\) 4", session.stdout, re.S)
+    assert "stepped.py(7)mine()\n-> y = play(t)" in session.stdout
+    assert "(Pdb) 4\n" in session.stdout
 
 
 @pytest.mark.parametrize(
