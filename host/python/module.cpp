@@ -153,6 +153,8 @@ std::vector<Shaped> ask_witness(Witness& witness, const std::string& lines,
 
 void bind_formulas(nb::module_& module) {
   module.def("shipped_functions", formula::shipped_functions_text);
+  module.def("is_key",
+             [](const std::string& name) { return keys::named(canonical_key(name)) != nullptr; });
   module.def("obstacle_to_parameter", [](const std::string& name, bool is_of_learner) {
     return is_of_learner ? formula::obstacle_to_learner_parameter(name)
                          : formula::obstacle_to_loss_parameter(name);

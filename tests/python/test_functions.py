@@ -176,6 +176,8 @@ def test_an_error_names_the_users_line(cabsim, tmp_path, monkeypatch, line, mess
         ("def mine():\n    play(0)", "3: the function has no loop"),
         ("def mine(beta=1):\n    for t in rounds(): play(beta)", "3: .*cannot be a parameter"),
         ("def mine(a=1):\n    for t in rounds(): play(0)", "3: nothing uses the parameter a"),
+        ("def mine(a='fast'):\n    for t in rounds(): play(a)", "3: .*read as a formula"),
+        ("def mine(a=1):\n    for t in rounds(): play(a)\nmine = mine(b=2)", "3: b is neither"),
         ("def mine(a):\n    for t in rounds(): play(a)", "3: the parameter a has no value"),
         ("def mine():\n    for t in rounds(): play(0)\n    play(1)", "5: nothing runs after"),
         ("def mine(sqrt=2):\n    for t in rounds(): play(sqrt)", "3: .*cannot be a parameter"),
@@ -187,6 +189,28 @@ def test_a_function_of_another_form_is_refused(cabsim, tmp_path, text, message):
     mine = function_from("@cabsim.learner\n" + text, tmp_path)
     with pytest.raises(cabsim.InputError, match=f"mine.py:{message}"):
         cabsim.run(SMALL | {"environment": DISTANCE, "learner": mine})
+
+
+def test_names_keep_the_meaning_that_python_gives_them(cabsim, tmp_path):
+    mine = function_from(
+        """
+        def twice(a):
+            x = 2 * a
+            x += 1
+            return x
+
+        @cabsim.learner(track=["x", "least"])
+        def mine(a=3, doubles=True):
+            x, least = 5, float("inf")
+            for step in rounds():
+                shifted = lambda t: 100 * step + t
+                least = min(least, shifted(a) + play(0))
+                x = x + twice(1) if doubles else x
+        """,
+        tmp_path,
+    )
+    replay = assert_replays(cabsim, {"environment": DISTANCE, "learner": mine})
+    assert (replay.variables["x"], replay.variables["least"]) == (5 + 12 * 3, 103)
 
 
 def test_a_variable_that_hides_the_horizon_is_warned_of(cabsim, tmp_path):

@@ -9,6 +9,7 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
+from cabsim import _core
 from cabsim._source import Source
 from cabsim._table_writer import TableWriter
 
@@ -72,6 +73,13 @@ class Function:
         nested = self.settings.get("parameters")
         named = {"name": self.source.tree.name} if self.role == "learner" else {"loss": "formula"}
         own = {key: value for key, value in self.settings.items() if key not in parameters}
+        for key in own:
+            if not _core.is_key(key):
+                raise self.source.error(
+                    self.source.tree,
+                    f"{key} is neither a parameter of this function nor a key",
+                    f"use one of: {', '.join(parameters)}" if parameters else "see docs/studies.md",
+                )
         return (
             named
             | own
@@ -89,7 +97,7 @@ def _as_parameter(value: object, holds_array: bool) -> object:
         return {"value": value}
     if isinstance(value, list | tuple):
         return [_as_parameter(item, True) for item in value]
-    return value
+    return int(value) if isinstance(value, bool | np.bool_) else value
 
 
 def _decorator(

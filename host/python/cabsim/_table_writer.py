@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from cabsim import _core
+from cabsim import _core, language
 from cabsim._source import names_set_in
 from cabsim._translation import Translation, Word, as_definition
 from cabsim._vocabulary import plain_functions
@@ -77,6 +77,18 @@ class TableWriter:
                     f"{obstacle or name + ' is not in ASCII'}, and cannot be a parameter",
                     "choose another name",
                 )
+            value = self.parameters[name]
+            for text in value if isinstance(value, list) else [value]:
+                if (
+                    isinstance(text, str)
+                    and text.isidentifier()
+                    and text not in {*self.parameters, *vars(language), "pi", "inf"}
+                ):
+                    raise self.source.error(
+                        tree,
+                        f'the parameter {name} is "{text}", and a text is read as a formula',
+                        "choose between cases with a number, as in `if kind == 1:`",
+                    )
             if name not in read:
                 raise self.source.error(
                     tree, f"nothing uses the parameter {name}", "use it, or remove it"
@@ -120,7 +132,9 @@ class TableWriter:
             if node.value is not None:
                 self.parts["answer"] = [ast.copy_location(ast.Expr(node.value), node)]
         assert isinstance(loop.target, ast.Name)
-        if loop.target.id != "_":
+        if loop.target.id not in ("_", "t"):
+            if "t" in self.translation.own:
+                self.give_new_name("t", "t")
             self.translation.rename(loop.target.id, "t", self.everything())
         self.translation.own.discard(loop.target.id)
         self.copy_changing_parameters()

@@ -188,6 +188,8 @@ class _Rewriter(NameReader):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         function = self.meaning(node.func)
         name = ast.unparse(node.func)
+        if function is float and [ast.unparse(one) for one in node.args] in (["'inf'"], ["'-inf'"]):
+            return _number(float(ast.literal_eval(node.args[0])))
         if function is OWN and isinstance(node.func, ast.Attribute):
             if node.func.attr not in METHODS:
                 raise self.source.error(
