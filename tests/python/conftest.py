@@ -33,3 +33,8 @@ def site(tmp_path_factory):
 def cabsim(site):
     sys.path.insert(0, str(site))
     return importlib.import_module("cabsim")
+
+
+@pytest.fixture(scope="session")
+def written(cabsim):
+    return importlib.import_module("written_functions")

@@ -1,34 +1,14 @@
-"""Learners, losses and environments as Python functions, in a run and in a replay."""
+"""Learners, losses and environments as Python functions."""
 
-import importlib
 import re
-import runpy
-import subprocess
 import sys
-import textwrap
 
 import numpy as np
 import pytest
-from random_texts import TRACKED, random_learner
+from function_support import DISTANCE, SMALL, assert_replays, function_from
 from support import ROOT, call
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-SMALL = {"seeds": 3, "horizon": 12, "dimension": 3, "precision": "float64", "base_seed": 7}
-DISTANCE = {"loss": "distance", "noise": 0.3}
-
-
-@pytest.fixture(scope="module")
-def written(cabsim):
-    return importlib.import_module("written_functions")
-
-
-def function_from(text, folder, name="mine.py"):
-    """The last thing that this text defines. Its first line is line 2."""
-    (folder / name).write_text(
-        "import cabsim, numpy as np; from cabsim.language import *\n"
-        + textwrap.dedent(text).lstrip("\n")
-    )
-    return list(runpy.run_path(str(folder / name)).values())[-1]
 
 
 def test_a_function_gives_the_bytes_of_its_formula(cabsim, written):
@@ -45,94 +25,6 @@ def test_a_function_gives_the_bytes_of_its_formula(cabsim, written):
         results = cabsim.run(SMALL | {"environment": DISTANCE, "learner": learner})
         np.testing.assert_array_equal(results.regret, expected.regret)
     assert list(results.axes["eta"]) == ["0.01", "0.1"]
-
-
-def assert_replays(cabsim, study, cell=0):
-    study = SMALL | {"metrics": {"paid": "total_loss"}} | study
-    last = cabsim.run(study).last_metrics.loc[cell]
-    for seed in range(study["seeds"]):
-        replay = cabsim.replay(study, seed=seed, cell=cell)
-        found = replay.variables | {"paid": replay.losses.sum()}
-        for name in last.index:
-            mine = found[name.removesuffix("_now").rstrip("_")]
-            np.testing.assert_allclose(mine, last.loc[name, seed], 1e-9, 1e-9, err_msg=name)
-    return replay
-
-
-@pytest.mark.filterwarnings("error:.*NumPy gives the loss")
-@pytest.mark.parametrize(
-    "environment",
-    ["plain", "noisy", "observed", "rows", "kinked", "of_rows", "fleeing"],
-)
-def test_a_replay_gives_the_engines_numbers(cabsim, written, environment):
-    rows = np.random.default_rng(0).normal(size=(20, 3)), np.arange(20) % 2
-    environment = {
-        "plain": DISTANCE,
-        "noisy": DISTANCE | {"observation_noise": 0.1},
-        "observed": DISTANCE | {"observed": "value + 0.1 * laplace()"},
-        "rows": {"loss": "hinge", "data": rows},
-        "kinked": written.kinked(kappa=2),
-        "of_rows": {"loss": written.of_rows, "data": rows},
-        "fleeing": written.fleeing,
-    }[environment]
-    assert_replays(cabsim, {"environment": environment, "learner": written.intricate})
-
-
-def test_a_replay_takes_its_cells_domain_and_prints(cabsim, written, capsys):
-    shifted = written.descent(
-        eta=[0.01, 0.1], domain="box", lower=1, upper=[2, 3, 4], coordinates="rounded"
-    )
-    replay = assert_replays(cabsim, {"environment": written.kinked, "learner": shifted}, cell=1)
-    assert replay.label == "descent, eta = 0.1"
-    assert replay.played.shape == (12, 3)
-    assert replay.played.min() >= 1
-    assert replay.answer is replay.variables["x"]
-    assert capsys.readouterr().out.count("in round 2:") == 3
-    study = SMALL | {"environment": written.announced, "learner": written.told}
-    np.testing.assert_allclose(assert_replays(cabsim, study).losses, -np.ones(12))
-    assert len(cabsim.replay(study, rounds=5).losses) == 5
-    with pytest.raises(cabsim.InputError, match="without `delay`"):
-        cabsim.replay(study, overrides={"delay": 2})
-
-
-@pytest.mark.parametrize("number", range(20))
-def test_a_replay_numbers_the_draws_of_random_programs(cabsim, tmp_path, number):
-    texts = random_learner(900 + number)
-    (tmp_path / "random.txt").write_text(
-        "from numpy import abs, all, any, array, round, sum\n"
-        "k = 3\ntable = array([[1, 0, -2], [0.5, 1, 1], [0, -1, 3]])\n"
-        f"def mine():\n{textwrap.indent(texts['start'], '    ')}\n"
-        f"    for t in rounds():\n{textwrap.indent(texts['round'], '        ')}\n"
-    )
-    scope = {}
-    exec(compile((tmp_path / "random.txt").read_text(), tmp_path / "random.txt", "exec"), scope)
-    learner = cabsim.learner(track=list(TRACKED))(scope["mine"])
-    assert_replays(cabsim, {"environment": DISTANCE, "learner": learner, "horizon": 4, "seeds": 2})
-
-
-def test_a_debugger_stops_in_the_users_own_file(site, tmp_path):
-    (tmp_path / "stepped.py").write_text(
-        """import cabsim
-from cabsim.language import d, play, rounds
-@cabsim.learner
-def mine():
-    for t in rounds():
-        breakpoint()
-        y = play(t)
-study = {"horizon": 1, "dimension": 4, "environment": {"loss": "distance"}, "learner": mine}
-cabsim.replay(study)
-"""
-    )
-    session = subprocess.run(
-        [sys.executable, "stepped.py"],
-        input="p d\nnext\nc\n",
-        cwd=tmp_path,
-        env={"PYTHONPATH": str(site)},
-        capture_output=True,
-        text=True,
-    )
-    assert "stepped.py(7)mine()\n-> y = play(t)" in session.stdout
-    assert "(Pdb) 4\n" in session.stdout
 
 
 @pytest.mark.parametrize(
@@ -185,7 +77,6 @@ def test_an_error_names_the_users_line(cabsim, tmp_path, monkeypatch, line, mess
     ],
 )
 def test_a_function_of_another_form_is_refused(cabsim, tmp_path, text, message):
-
     mine = function_from("@cabsim.learner\n" + text, tmp_path)
     with pytest.raises(cabsim.InputError, match=f"mine.py:{message}"):
         cabsim.run(SMALL | {"environment": DISTANCE, "learner": mine})

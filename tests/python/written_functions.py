@@ -1,4 +1,4 @@
-"""Learners, losses and environments for test_functions.py. It is imported once the wheel is."""
+"""Learners, losses and environments for the tests. This is imported once the wheel is."""
 
 import math
 

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from cabsim import _core, language
+from cabsim._rewriter import rewritten
 from cabsim._source import names_set_in
 from cabsim._translation import Translation, Word, as_definition
-from cabsim._vocabulary import plain_functions
+from cabsim._vocabulary import PLAIN
 
 if TYPE_CHECKING:
     from cabsim._functions import Function
@@ -106,7 +107,7 @@ class TableWriter:
             f"def {self.translation.fresh('loss')}({', '.join(names)}): pass\ncall()"
         ).body
         assert isinstance(definition, ast.FunctionDef)
-        definition.body = self.translation.statements(tree.body)
+        definition.body = rewritten(self.translation, tree.body)
         call = ast.Expr(
             ast.Call(Word(definition.name), [Word(name) for name in ["w", *names[1:]]], [])
         )
@@ -115,14 +116,14 @@ class TableWriter:
     def split_rounds(self) -> None:
         body, loop = self.source.tree.body, self.source.loop_of_rounds()
         position = body.index(loop)
-        self.parts = {"start": self.translation.statements(body[:position])}
+        self.parts = {"start": rewritten(self.translation, body[:position])}
         if self.function.role == "learner":
-            self.parts["round"] = self.translation.statements(loop.body) or [
+            self.parts["round"] = rewritten(self.translation, loop.body) or [
                 ast.copy_location(ast.Pass(), loop)
             ]
         else:
             self.split_at_yield(loop)
-        for node in self.translation.statements(body[position + 1 :]):
+        for node in rewritten(self.translation, body[position + 1 :]):
             if not isinstance(node, ast.Return) or self.function.role != "learner":
                 raise self.source.error(
                     node,
@@ -163,9 +164,9 @@ class TableWriter:
             if isinstance(node, ast.Assign)
             else []
         )
-        self.parts["round"] = self.translation.statements(before)
-        self.parts["formula"] = self.translation.statements([call])
-        self.parts["after"] = self.translation.statements([*after, *loop.body[position + 1 :]])
+        self.parts["round"] = rewritten(self.translation, before)
+        self.parts["formula"] = rewritten(self.translation, [call])
+        self.parts["after"] = rewritten(self.translation, [*after, *loop.body[position + 1 :]])
 
     def everything(self) -> list[ast.stmt]:
         return [node for part in self.parts.values() for node in part]
@@ -207,7 +208,7 @@ class TableWriter:
             for name in sorted(inner & names_set_in(tree)):
                 self.translation.rename(name, self.translation.fresh(name), [tree])
         parameters = {*self.function.parameters(), *self.function.inputs()}
-        for name in sorted(words & parameters & set(plain_functions(1))):
+        for name in sorted(words & parameters & PLAIN):
             raise self.source.error(
                 self.source.tree,
                 f"the parameter {name} hides NumPy's {name}",

@@ -110,3 +110,6 @@ def plain_functions(d: int) -> dict[str, object]:
         | {"zeros": _filled(np.zeros, d), "ones": _filled(np.ones, d)}
         | {"min": _extreme(np.minimum), "max": _extreme(np.maximum), "erf": np.vectorize(math.erf)}
     )
+
+
+PLAIN = frozenset(plain_functions(1))
