@@ -105,8 +105,11 @@ Term concatenate(const Invocation& call) {
   if (!parts.is_tuple())
     parts.site.refuse("concatenate needs a list of arrays", "write concatenate([a, b])");
   const Argument first{parts.items.front(), parts.site};
-  return concatenation(call, parts.items,
-                       axis_of(call, 1, first.array(call.name)).value_or(0) == 1);
+  std::vector<Term> items = parts.items;
+  if (flattens(call)) {
+    for (Term& item : items) item.shape = {Argument{item, parts.site}.array(call.name).value->size};
+  }
+  return concatenation(call, items, axis_of(call, 1, first.array(call.name)).value_or(0) == 1);
 }
 
 /// A part of the array laid twice, so that the shift may differ by round or seed.

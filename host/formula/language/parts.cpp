@@ -137,4 +137,9 @@ std::optional<int> axis_of(const Invocation& call, std::size_t k, const Term& ar
   return static_cast<int>(axis < 0 ? axis + axes : axis);
 }
 
+bool flattens(const Invocation& call) {
+  const bool is_written = call.arguments.size() > 1 || call.keywords.contains("axis");
+  return is_written && call.optional(1, "axis") == nullptr;
+}
+
 }  // namespace cabsim::formula

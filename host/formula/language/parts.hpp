@@ -48,4 +48,7 @@ Sizes diagonal_of(const Shape& matrix);
 /// 0 or 1, from argument k or from `axis=`. Nothing, if it is left out.
 std::optional<int> axis_of(const Invocation& call, std::size_t k, const Term& array);
 
+/// Whether its second argument, the axis, is written as None. That flattens, whatever the default.
+bool flattens(const Invocation& call);
+
 }  // namespace cabsim::formula

@@ -61,10 +61,10 @@ Function transformation(const std::string& name, const OnLines& transform) {
           [=](const Invocation& call) -> Term {
             const Argument& x = call[0];
             std::optional<int> axis = axis_of(call, 1, x);
-            if (!axis && name == "sort") axis = 1;
+            if (!axis && name == "sort" && !flattens(call)) axis = 1;
             const Lines lines = lines_of(x, axis);
             const Value value = x.value->size == 0 ? x.value : transform(lines);
-            if (!axis && name == "cumsum") return {value, {lines.length}};
+            if (!axis && name != "softmax") return {value, {lines.length}};
             return {axis == 0 && x.shape.size() == 2 ? transposed(value, lines.count) : value,
                     x.shape};
           }};
