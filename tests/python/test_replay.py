@@ -1,5 +1,6 @@
 """One seed of a Python function, run as plain Python."""
 
+import ast
 import subprocess
 import sys
 import textwrap
@@ -48,9 +49,23 @@ def test_a_replay_takes_its_cells_domain_and_prints(cabsim, written, capsys):
         cabsim.replay(study, overrides={"delay": 2})
 
 
+class ListsAsArrays(ast.NodeTransformer):
+    """A function may not compute with lists, as a formula may."""
+
+    def visit_List(self, node):
+        return ast.Call(ast.Name("array"), [self.generic_visit(node)], [])
+
+    def visit_Call(self, node):
+        if ast.unparse(node.func) == "concatenate":
+            node.args[0] = ast.Tuple(node.args[0].elts)
+        return self.generic_visit(node)
+
+
 @pytest.mark.parametrize("number", range(20))
 def test_a_replay_numbers_the_draws_of_random_programs(cabsim, tmp_path, number):
     texts = random_learner(900 + number)
+    for key in ("start", "round"):
+        texts[key] = ast.unparse(ListsAsArrays().visit(ast.parse(texts[key])))
     (tmp_path / "random.txt").write_text(
         "from numpy import abs, all, any, array, round, sum\n"
         "k = 3\ntable = array([[1, 0, -2], [0.5, 1, 1], [0, -1, 3]])\n"

@@ -10,6 +10,7 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from cabsim import _core
+from cabsim._sharing import check_sharing
 from cabsim._source import Source
 from cabsim._table_writer import TableWriter
 
@@ -88,7 +89,22 @@ class Function:
 
     def table(self) -> dict[str, object]:
         """The same as a study file's table, in the formula language."""
-        return TableWriter(self).table()
+        table = TableWriter(self).table()
+        self.check_sharing()
+        return table
+
+    def check_sharing(self) -> None:
+        axes = {name: _axes_of(value) for name, value in self.parameters().items()}
+        axes |= {name: int(name not in ("y", "t", "agent")) for name in self.inputs()}
+        check_sharing(self.source, axes | dict.fromkeys(self.inputs()[:1], 1))
+
+
+def _axes_of(parameter: object) -> int:
+    if isinstance(parameter, list):
+        return max(map(_axes_of, parameter), default=0)
+    if not isinstance(parameter, Mapping):
+        return 0
+    return max(np.ndim(parameter.get("value", 0)), 1)  # a file's shape is not known here
 
 
 def _as_parameter(value: object, holds_array: bool) -> object:

@@ -52,6 +52,7 @@ def replay(
         if function.role != "learner":
             functions[None] = function
             return function.table()
+        function.check_sharing()
         keys = function.own_keys()
         functions[keys["name"]] = function
         uses = "".join(f"_ = {name}\n" for name in function.parameters())

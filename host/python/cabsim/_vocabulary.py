@@ -113,3 +113,40 @@ def plain_functions(d: int) -> dict[str, object]:
 
 
 PLAIN = frozenset(plain_functions(1))
+
+AXES_OF_GIVEN = {"index": 1, "centre": 1, "offsets": 1, "normals": 2}
+_AXES_OF_RESULT = {
+    name: axes
+    for axes, names in enumerate(
+        [
+            "len play peek gauss integers choice trace",
+            "sphere basis arange linspace gradient peek_gradient barrier_step",
+            "eye identity outer",
+        ]
+    )
+    for name in names.split()
+}
+_REDUCING = "sum mean median var std min max amin amax argmin argmax any all norm logsumexp"
+
+
+def axes_of_call(name: str, given: list[int], has_axis: bool, lengths: int) -> int:
+    """How many axes a result has. A first argument that is a tuple has `lengths` items."""
+    first = given[0] if given else 0
+    if name in _REDUCING.split():
+        return max(first - 1, 0) if has_axis else 0
+    match name:
+        case "zeros" | "ones" | "full":
+            return lengths or 1
+        case "normal" | "signs":
+            return lengths or len(given) or 1
+        case "uniform" | "exponential" | "laplace":
+            return lengths or len(given)
+        case "dot" | "inner" | "matmul" if all(given):
+            return sum(given) - 2
+        case "diag":
+            return 3 - first
+        case "concatenate":
+            return first - 1
+        case "solve":
+            return min(given, default=0)
+    return _AXES_OF_RESULT.get(name, max(given, default=0))
