@@ -40,7 +40,14 @@ def test_a_function_gives_the_bytes_of_its_formula(cabsim, written):
         ("x = xx", "xx"),
         ("x = cabsim", "is a module"),
         ("print(sphere())", "only a replay runs this line"),
+        ("print(x := x + 1)", "only a replay runs this line"),
         ("while True: x = x", "while"),
+        ("x = np.array([v for v in x])", "no comprehensions"),
+        ("x = np.linspace(0, x, d)", "this is a vector of 3"),
+        ("if t > 5: break", "cannot leave their loop"),
+        ("for i in range(2): return x", "cannot leave their loop"),
+        ("x = x[0]", r"a vector of 3 before the loop of rounds.*as np.zeros\(d\)"),
+        ("y += 1", "or before the loop of rounds if it is to last"),
     ],
 )
 def test_an_error_names_the_users_line(cabsim, tmp_path, monkeypatch, line, message):
@@ -102,6 +109,89 @@ def test_names_keep_the_meaning_that_python_gives_them(cabsim, tmp_path):
     )
     replay = assert_replays(cabsim, {"environment": DISTANCE, "learner": mine})
     assert (replay.variables["x"], replay.variables["least"]) == (5 + 12 * 3, 103)
+
+
+def test_a_default_is_worked_out_at_its_def(cabsim, tmp_path):
+    mine = function_from(
+        """
+        @cabsim.learner(track="found")
+        def mine():
+            a = 1
+            def shifted(v, by=a, d=d):
+                return v + by * d
+            for t in rounds():
+                a = 5
+                found = shifted(100) + play(0)
+        """,
+        tmp_path,
+    )
+    replay = assert_replays(cabsim, {"environment": DISTANCE, "learner": mine})
+    assert replay.variables["found"] == 103
+
+
+def test_a_learners_variables_may_have_the_languages_names(cabsim, tmp_path):
+    mine = function_from(
+        """
+        @cabsim.learner(track="found")
+        def mine():
+            def scaled(v, c):
+                return c * v
+            c, mu = 2, 3
+            for t in rounds():
+                norm = np.linalg.norm([3, 4])
+                found = scaled(norm, c=c * mu) * cabsim.language.c + play(0)
+        """,
+        tmp_path,
+    )
+    replay = assert_replays(cabsim, {"environment": DISTANCE, "learner": mine(domain="ball")})
+    assert replay.variables["found"] == 30
+    with pytest.raises(cabsim.InputError, match='mine.py:6: "mu" is given by cabsim'):
+        cabsim.run(SMALL | {"environment": DISTANCE, "learner": mine(track="mu")})
+
+
+def test_continue_ends_the_round(cabsim, tmp_path):
+    environment = function_from(
+        """
+        @cabsim.environment(lipschitz=1)
+        def moving():
+            spot = sphere()
+            for t in rounds():
+                yield lambda w: np.linalg.norm(w - spot)
+                if t % 3:
+                    continue
+                spot = sphere()
+        """,
+        tmp_path,
+        "moving.py",
+    )
+    mine = function_from(
+        """
+        @cabsim.learner(track="steps")
+        def mine():
+            x, steps = np.zeros(d), 0
+            for t in rounds():
+                if t % 4 == 0:
+                    play(x)
+                    continue
+                s = sphere()
+                x, steps = x - 0.1 * play(x + s) * s, steps + 1
+        """,
+        tmp_path,
+    )
+    replay = assert_replays(cabsim, {"environment": environment, "learner": mine})
+    assert replay.variables["steps"] == 9
+
+
+def test_an_edited_file_does_not_change_a_helper_that_was_imported(cabsim, tmp_path):
+    text = "def size():\n    return 1\n@cabsim.learner(track='found')\ndef mine():\n"
+    text += "    for t in rounds():\n        found = size() + play(0)"
+    used, unused = (function_from(text, tmp_path) for _ in range(2))
+    study = SMALL | {"environment": DISTANCE}
+    cabsim.run(study | {"learner": used})
+    function_from("def other():\n    return 20\n" + text, tmp_path)
+    assert cabsim.run(study | {"learner": used}).last_metrics.iloc[0, 0] == 1
+    with pytest.raises(cabsim.InputError, match="mine.py: this file has changed since size"):
+        cabsim.run(study | {"learner": unused})
 
 
 def test_a_variable_that_hides_the_horizon_is_warned_of(cabsim, tmp_path):

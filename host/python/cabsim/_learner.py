@@ -7,7 +7,7 @@ import numpy.typing as npt
 
 from cabsim import _core
 from cabsim._functions import function_in
-from cabsim._messages import StudyWarning
+from cabsim._messages import StudyWarning, in_pythons_words
 from cabsim._settings import to_settings
 
 Array = npt.NDArray[np.float64]
@@ -37,7 +37,8 @@ class Learner:
         if function := function_in(settings):
             table = function.table()
             settings = {key: table[key] for key in table if key not in ("name", "track", "tune")}
-        self._batch = _core.LearnerBatch(to_settings(settings), instances)
+        with in_pythons_words():
+            self._batch = _core.LearnerBatch(to_settings(settings), instances)
 
     @property
     def rounds(self) -> int:

@@ -26,8 +26,24 @@ _WORDS = {
     r"--(out|backend|compile|device|threads|comparator|metric|columns)": r"`\1`",
 }
 
+# A function has no `start` and no `round`.
+_PLACE_IN_PYTHON = r"(.*\.py|Cell In\[\d*\]):\d+: "
+_WORDS_OF_A_FUNCTION = {
+    "`start` comes before the first round, and has no t": "there is no t before the loop of rounds",
+    "in `start` or `round`": "inside the function",
+    "(in|from) `start`": "before the loop of rounds",
+    "`start`": "the code before the loop",
+    "in `after`": "after the `yield`",
+    "`after`": "the code after the `yield`",
+    "(the environment's )?`round`": "the loop of rounds",
+    r"as zeros\(\)": "as np.zeros(d)",
+}
+
 
 def reworded(message: str) -> str:
+    if re.match(_PLACE_IN_PYTHON, message):
+        for part, words in _WORDS_OF_A_FUNCTION.items():
+            message = re.sub(part, words, message)
     for option, argument in _WORDS.items():
         message = re.sub(rf"(?<![\w/-]){option}(?![\w/-])", argument, message)
     return message

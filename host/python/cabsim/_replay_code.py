@@ -13,16 +13,12 @@ import numpy as np
 from cabsim import _core
 from cabsim._draw_numbers import STREAMS, DrawCounter
 from cabsim._source import NameReader, Source, is_helper
-from cabsim._translation import as_definition
+from cabsim._translation import as_definition, assignment
 
 
 def _call(name: str, *arguments: ast.expr | str | int) -> ast.Call:
     nodes = [one if isinstance(one, ast.expr) else ast.Constant(one) for one in arguments]
     return ast.Call(ast.Name(f"_cabsim_{name}", ast.Load()), nodes, [])
-
-
-def _assigned(name: str, value: ast.expr, place: ast.AST) -> ast.stmt:
-    return ast.copy_location(ast.Assign([ast.Name(name, ast.Store())], value), place)
 
 
 def _array(items: list[object]) -> object:
@@ -77,7 +73,7 @@ class Compiler:
         loop = tree.body[position]
         _Instrumenter(source, self, namespace, None if refreshed is None else tree).visit(tree)
         if refreshed is not None and isinstance(loop, ast.For):
-            loop.body[:0] = [_assigned(name, _call("value", name), loop) for name in refreshed]
+            loop.body[:0] = [assignment(name, _call("value", name), loop) for name in refreshed]
             keep = ast.Expr(_call("keep", ast.Call(ast.Name("locals", ast.Load()), [], [])))
             tree.body.insert(tree.body.index(loop) + 1, ast.copy_location(keep, loop))
         made: dict[str, Any] = {}
@@ -178,7 +174,7 @@ class _Instrumenter(NameReader):
                 root = root.value
             if isinstance(root, ast.Name) and root.id in self.scopes[-1]:
                 copies.append(
-                    _assigned(root.id, _call("copy", ast.Name(root.id, ast.Load())), node)
+                    assignment(root.id, _call("copy", ast.Name(root.id, ast.Load())), node)
                 )
         return [*copies, node]
 
@@ -193,7 +189,7 @@ class _Instrumenter(NameReader):
         if not isinstance(node.target, ast.Name):
             return self.copies_before(node, [node.target])
         changed = ast.BinOp(ast.Name(node.target.id, ast.Load()), node.op, node.value)
-        return [_assigned(node.target.id, ast.copy_location(changed, node), node)]
+        return [assignment(node.target.id, ast.copy_location(changed, node), node)]
 
     # Draws that are skipped keep their numbers.
 

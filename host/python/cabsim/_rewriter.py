@@ -8,14 +8,14 @@ import logging
 import math
 import pdb
 import warnings
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from cabsim import language
 from cabsim._messages import StudyWarning
 from cabsim._source import OWN, UNDEFINED, NameReader, Source, is_helper
-from cabsim._translation import Translation, Word, as_definition
+from cabsim._translation import Translation, Word, as_definition, assignment
 from cabsim._vocabulary import METHODS, PLAIN, spelling_of
 
 _FOR_THE_REPLAY = (print, breakpoint, pdb.set_trace, logging.debug, logging.info, logging.warning)
@@ -183,11 +183,13 @@ class _Rewriter(NameReader):
 
     def left_out(self, node: ast.stmt | ast.expr) -> None:
         """Only a replay runs it, so it must change no draw and no loss."""
-        for call in ast.walk(node):
-            if isinstance(call, ast.Call) and self.may_draw_or_play(call.func):
+        for one in ast.walk(node):
+            if isinstance(one, ast.NamedExpr) or (
+                isinstance(one, ast.Call) and self.may_draw_or_play(one.func)
+            ):
                 raise self.source.error(
                     node,
-                    "only a replay runs this line, and it may draw or play",
+                    "only a replay runs this line, and it may draw, play or set a name",
                     "give that value a name on a line of its own",
                 )
 
@@ -225,19 +227,33 @@ class _Rewriter(NameReader):
         node.test = self.visit(test)
         return node
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+    def visit_comprehension(self, node: ast.comprehension) -> NoReturn:
+        raise self.source.error(
+            node.iter,
+            "the engine has no comprehensions",
+            "work on whole arrays, or fill np.zeros(n) in a loop `for i in range(n):`",
+        )
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | list[ast.stmt] | None:
         return node.value and self.visit_Assign(
             ast.copy_location(ast.Assign([node.target], node.value), node)
         )
 
-    def visit_Assign(self, node: ast.Assign) -> ast.AST:
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.stmt]:
         if isinstance(node.value, ast.Lambda) and isinstance(node.targets[0], ast.Name):
             return self.visit_FunctionDef(as_definition(node.targets[0].id, node.value))
         return self.generic_visit(node)
 
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> list[ast.stmt]:
         node.returns = None
         for argument in node.args.args:
             argument.annotation = None
         self.inside(node)
-        return node
+        # Python works out a default at the def, and the engine at each call.
+        kept = []
+        for i, default in enumerate(node.args.defaults):
+            if not isinstance(default, ast.Constant):
+                name = self.translation.fresh(f"default_of_{node.name}")
+                kept.append(assignment(name, default, node))
+                node.args.defaults[i] = ast.Name(name, ast.Load())
+        return [*kept, node]

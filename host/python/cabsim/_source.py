@@ -9,8 +9,9 @@ import inspect
 import os
 import sys
 from dataclasses import dataclass, field
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from cabsim.language import Given
 OWN = object()  # what a name means that the function sets itself, or any other expression
 UNDEFINED = object()  # a name that Python does not know, and the engine may
 
+_SEEN: WeakKeyDictionary[FunctionType, tuple[CodeType, list[str], int]] = WeakKeyDictionary()
+
 
 def _shown_name(file: str) -> str:
     """A notebook's cell as its tracebacks call it, or the path from the working folder."""
@@ -30,6 +33,25 @@ def _shown_name(file: str) -> str:
         return " ".join(cell)
     near = os.path.relpath(file) if os.path.isfile(file) else file
     return " ".join((file if near.startswith("..") else near).splitlines())
+
+
+def _first_seen(function: FunctionType) -> tuple[list[str], int]:
+    """Its lines, and the first one's number. A later change to the file does not reach them."""
+    code = function.__code__  # which IPython's autoreload replaces
+    if function not in _SEEN or _SEEN[function][0] is not code:
+        _SEEN[function] = (code, *inspect.getsourcelines(code))
+    return _SEEN[function][1:]
+
+
+def _definition_in(lines: list[str], first: int) -> ast.FunctionDef | None:
+    # Under a line of its own, an indented function keeps its columns.
+    is_indented = lines[0][0].isspace()
+    try:
+        module = ast.parse("if 1:\n" * is_indented + "".join(lines))
+    except SyntaxError:
+        return None
+    ast.increment_lineno(module, first - 1 - is_indented)
+    return next((node for node in ast.walk(module) if isinstance(node, ast.FunctionDef)), None)
 
 
 def names_set_in(function: ast.FunctionDef | ast.Lambda) -> set[str]:
@@ -73,19 +95,19 @@ class Source:
         if not isinstance(function, FunctionType) or name == "<lambda>":
             raise InputError(f"{name}: this is no plain function\n  fix: write it with def")
         try:
-            lines, first = inspect.getsourcelines(function.__code__)
+            lines, first = _first_seen(function)
         except OSError:
             raise InputError(
                 f"{name}: Python has not kept this function's text\n"
                 "  fix: define it in a file or a notebook's cell"
             ) from None
-        # Under a line of its own, an indented function keeps its columns.
-        is_indented = lines[0][0].isspace()
-        module = ast.increment_lineno(
-            ast.parse("if 1:\n" * is_indented + "".join(lines)), first - 1 - is_indented
-        )
-        tree = next(node for node in ast.walk(module) if isinstance(node, ast.FunctionDef))
-        return cls(tree, function.__code__.co_filename, function, dict(enumerate(lines, first)))
+        code, tree = function.__code__, _definition_in(lines, first)
+        if tree is None or (tree.name, first) != (code.co_name, code.co_firstlineno):
+            raise InputError(
+                f"{_shown_name(code.co_filename)}: this file has changed since {name} was defined\n"
+                "  fix: import it again, or restart Python"
+            )
+        return cls(tree, code.co_filename, function, dict(enumerate(lines, first)))
 
     def place(self, node: ast.AST) -> str:
         return f"{_shown_name(self.file)}:{getattr(node, 'lineno', self.tree.lineno)}"
@@ -167,6 +189,8 @@ class NameReader(ast.NodeTransformer):
 
     def inside(self, function: ast.FunctionDef | ast.Lambda) -> None:
         """Transforms a function that the function defines."""
+        defaults, function.args.defaults = [self.visit(one) for one in function.args.defaults], []
         self.scopes.append(names_set_in(function))
         self.generic_visit(function)
         self.scopes.pop()
+        function.args.defaults = defaults

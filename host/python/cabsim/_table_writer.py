@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from cabsim import _core, language
 from cabsim._rewriter import rewritten
 from cabsim._source import names_set_in
-from cabsim._translation import Translation, Word, as_definition
+from cabsim._translation import Translation, Word, as_definition, assignment
 from cabsim._vocabulary import PLAIN
 
 if TYPE_CHECKING:
     from cabsim._functions import Function
 
 
-def _assignment(name: str, value: ast.expr, place: ast.AST) -> ast.stmt:
-    return ast.copy_location(ast.Assign([ast.Name(name, ast.Store())], value), place)
+def _jumps_out_of(node: ast.AST, is_in_loop: bool = False) -> Iterator[ast.stmt]:
+    if isinstance(node, ast.Return) or (
+        isinstance(node, ast.Break | ast.Continue) and not is_in_loop
+    ):
+        yield node
+    elif not isinstance(node, ast.FunctionDef):
+        for one in ast.iter_child_nodes(node):
+            yield from _jumps_out_of(one, is_in_loop or isinstance(node, ast.For | ast.While))
 
 
 class TableWriter:
@@ -36,6 +42,8 @@ class TableWriter:
         else:
             self.split_rounds()
         self.uncover_words()
+        if self.function.role == "learner":
+            self.avoid_given_names()
         first = next(iter(self.parts))
         texts = {key: self.translation.text(part, key == first) for key, part in self.parts.items()}
         table = self.keys | {key: text for key, text in texts.items() if text or key == "round"}
@@ -53,6 +61,11 @@ class TableWriter:
         assert isinstance(values, Mapping)
         return values
 
+    def words_of_keys(self) -> set[str]:
+        others = ("parameters", "name", "loss", "data")
+        texts = [value for key, value in self.keys.items() if key not in others]
+        return set(re.findall(r"\w+", repr(texts)))
+
     def check_parameters(self) -> None:
         tree = self.source.tree
         if tree.args.vararg or tree.args.kwarg:
@@ -61,15 +74,7 @@ class TableWriter:
             )
         read = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
         # Another parameter's formula may read it, or a key's.
-        texts = [
-            *self.parameters.values(),
-            *(
-                value
-                for key, value in self.keys.items()
-                if key not in ("parameters", "name", "loss", "data")
-            ),
-        ]
-        read |= set(re.findall(r"\w+", repr(texts)))
+        read |= set(re.findall(r"\w+", repr(list(self.parameters.values())))) | self.words_of_keys()
         for name in self.function.parameters():
             obstacle = _core.obstacle_to_parameter(name, self.function.role == "learner")
             if obstacle or not name.isascii():
@@ -116,9 +121,16 @@ class TableWriter:
     def split_rounds(self) -> None:
         body, loop = self.source.tree.body, self.source.loop_of_rounds()
         position = body.index(loop)
+        for jump in (one for node in loop.body for one in _jumps_out_of(node)):
+            if not isinstance(jump, ast.Continue):
+                raise self.source.error(
+                    jump,
+                    "every seed plays all T rounds, and cannot leave their loop",
+                    "set a flag such as `done = True`, and from then on play your last point",
+                )
         self.parts = {"start": rewritten(self.translation, body[:position])}
         if self.function.role == "learner":
-            self.parts["round"] = rewritten(self.translation, loop.body) or [
+            self.parts["round"] = self.end_of_round(loop.body) or [
                 ast.copy_location(ast.Pass(), loop)
             ]
         else:
@@ -166,7 +178,18 @@ class TableWriter:
         )
         self.parts["round"] = rewritten(self.translation, before)
         self.parts["formula"] = rewritten(self.translation, [call])
-        self.parts["after"] = rewritten(self.translation, [*after, *loop.body[position + 1 :]])
+        self.parts["after"] = self.end_of_round([*after, *loop.body[position + 1 :]])
+
+    def end_of_round(self, body: list[ast.stmt]) -> list[ast.stmt]:
+        """The engine's round is no loop, so a `continue` gets one of a single turn."""
+        statements = rewritten(self.translation, body)
+        for i, node in enumerate(statements):
+            if any(isinstance(one, ast.Continue) for one in _jumps_out_of(node)):
+                once = ast.Name(self.translation.fresh("once"), ast.Store())
+                turns = ast.Call(Word("range"), [ast.Constant(1)], [])
+                loop = ast.copy_location(ast.For(once, turns, statements[i:], []), node)
+                return [*statements[:i], loop]
+        return statements
 
     def everything(self) -> list[ast.stmt]:
         return [node for part in self.parts.values() for node in part]
@@ -190,7 +213,7 @@ class TableWriter:
                 waiting += ast.iter_child_nodes(node)
         for name in sorted(changed & set(self.function.parameters())):
             new = self.give_new_name(name, f"{name}_now")
-            self.parts["start"].insert(0, _assignment(new, Word(name), self.source.tree))
+            self.parts["start"].insert(0, assignment(new, Word(name), self.source.tree))
 
     def uncover_words(self) -> None:
         """Python tells np.mean from a `mean` of the user's, and the engine would not."""
@@ -216,3 +239,10 @@ class TableWriter:
             )
         for name in sorted((words & self.translation.own) - parameters):
             self.give_new_name(name, name)
+
+    def avoid_given_names(self) -> None:
+        """A learner may have a `c` or a `mu` of its own, unless a key of its table names it."""
+        own = names_set_in(self.source.tree) & self.translation.own
+        for name in sorted(own - {*self.parameters, *self.renamed, *self.words_of_keys()}):
+            if _core.obstacle_to_parameter(name, True):
+                self.give_new_name(name, name)

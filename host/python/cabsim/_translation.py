@@ -41,6 +41,10 @@ def _lines(statements: Iterable[ast.stmt], source: Source, indent: str = "") -> 
             yield from _lines(otherwise, source, indent + "    ")
 
 
+def assignment(name: str, value: ast.expr, place: ast.AST) -> ast.stmt:
+    return ast.copy_location(ast.Assign([ast.Name(name, ast.Store())], value), place)
+
+
 def as_definition(name: str, function: ast.Lambda) -> ast.FunctionDef:
     (definition,) = ast.parse(f"def {name}(): return").body
     assert isinstance(definition, ast.FunctionDef)
@@ -90,6 +94,9 @@ class Translation:
                 node.name = new
             elif isinstance(node, ast.arg) and node.arg == old:
                 node.arg = new
+            elif isinstance(node, ast.Call) and not isinstance(node.func, Word):
+                for keyword in node.keywords:
+                    keyword.arg = new if keyword.arg == old else keyword.arg
 
     def text(self, statements: list[ast.stmt], with_helpers: bool = False) -> str:
         helpers = [

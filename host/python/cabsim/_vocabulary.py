@@ -64,7 +64,7 @@ _SPELLINGS: dict[str, dict[str, str]] = {
         "var": "lambda a: mean((a - mean(a)) ** 2)",
         "std": "lambda a: sqrt(mean((a - mean(a)) ** 2))",
         "linspace": "lambda start, stop, num=50: "
-        "start + (stop - start) * arange(num) / max(num - 1, 1)",
+        "start + [0, stop - start][1] * arange(num) / max(num - 1, 1)",  # the list refuses vectors
     },
 }
 
