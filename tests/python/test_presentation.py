@@ -56,6 +56,12 @@ def test_a_metric_is_drawn_over_an_axis_that_a_learner_may_lack(results):
     )
 
 
+def test_an_axis_of_whole_numbers_has_no_tick_between_them(cabsim):
+    study = {"seeds": 40, "horizon": 10, "dimension": [2, 3], "environment": {"loss": "distance"}}
+    ax = drawn(cabsim.run(study | {"learner": {"algorithm": "spsa"}}), "dimension")
+    assert [tick for tick in ax.get_xticks() if 2 <= tick <= 3] == [2, 3]
+
+
 @pytest.mark.parametrize(
     "keywords",
     [

@@ -86,6 +86,7 @@ def plot(
 ) -> Axes:
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
+    from matplotlib.ticker import MaxNLocator
 
     rows = _points(results, x, metric, comparator, where)
     if ax is None:
@@ -117,6 +118,8 @@ def plot(
             ax.vlines(*bounds, color=line.get_color())
     if is_numeric:
         ax.set_xscale(_scale_for(list(place.values())))
+        if ax.get_xscale() == "linear" and all(one % 1 == 0 for one in place.values()):
+            ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     else:
         ax.set_xticks(range(len(values)), [_as_text(one) for one in values])
     ax.set_yscale(_scale_for(rows["mean"]))
