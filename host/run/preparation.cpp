@@ -56,7 +56,9 @@ Plan plan_for(const Study& study, const RunOptions& options, const std::filesyst
 Plan prepare_run(const Study& study, RunOptions& options, Team& team,
                  const std::filesystem::path& like) {
   const Watch watch(options.on_note, [&](double seconds) {
-    const bool in_time = !options.max_seconds || seconds < *options.max_seconds;
+    // A limit of 0 asks for a checkpoint, which needs the plan.
+    const double limit = options.max_seconds.value_or(0);
+    const bool in_time = limit == 0 || seconds < limit;
     return (!options.on_progress || options.on_progress({0, 1, seconds, 0})) && in_time;
   });
   std::optional<Plan> plan;

@@ -27,6 +27,15 @@ TEST(WorkBeforeTheFirstRound, ObeysTheTimeLimit) {
   EXPECT_THAT(result.output, HasSubstr("stopped before the first round"));
 }
 
+TEST(WorkBeforeTheFirstRound, GoesOnUnderALimitOfZeroWhichAsksForACheckpoint) {
+  TempFolder folder;
+  int polls = 0;
+  const RunOptions options{.max_seconds = 0,
+                           .on_progress = [&](const Progress& /*now*/) { return ++polls < 3; }};
+  EXPECT_THROW(run(Study::load(endless_study(folder)), options), Stopped);
+  EXPECT_EQ(polls, 3);
+}
+
 TEST(WorkBeforeTheFirstRound, SaysWhatItIsAndHowToSkipItUntilItIsStopped) {
   TempFolder folder;
   std::string said;
