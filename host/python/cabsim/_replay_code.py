@@ -12,7 +12,7 @@ import numpy as np
 
 from cabsim import _core
 from cabsim._draw_numbers import STREAMS, DrawCounter
-from cabsim._source import NameReader, Source, is_helper
+from cabsim._source import NameReader, Source, is_helper, name_under
 from cabsim._translation import as_definition, assignment
 
 
@@ -167,15 +167,11 @@ class _Instrumenter(NameReader):
             for one in ast.walk(target)
             if isinstance(one, ast.Subscript) and isinstance(one.ctx, ast.Store)
         ]
-        copies = []
-        for part in parts:
-            root = part.value
-            while isinstance(root, ast.Subscript):
-                root = root.value
-            if isinstance(root, ast.Name) and root.id in self.scopes[-1]:
-                copies.append(
-                    assignment(root.id, _call("copy", ast.Name(root.id, ast.Load())), node)
-                )
+        copies = [
+            assignment(name, _call("copy", ast.Name(name, ast.Load())), node)
+            for name in map(name_under, parts)
+            if name in self.scopes[-1]
+        ]
         return [*copies, node]
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:

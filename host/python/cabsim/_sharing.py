@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cabsim._messages import StudyWarning
-from cabsim._source import OWN, NameReader, Source, is_helper, names_set_in
+from cabsim._source import OWN, NameReader, Source, is_helper, name_under, names_set_in
 from cabsim._vocabulary import AXES_OF_GIVEN, axes_of_call
 
 Definition = ast.FunctionDef | ast.Lambda
@@ -130,12 +130,10 @@ class _Call(NameReader):
 
     def change(self, target: ast.expr, stored: _Value) -> None:
         """In place, which in Python changes every name of that array."""
-        root = target
-        while isinstance(root, ast.Subscript):
-            root = root.value
-        key = (self, getattr(root, "id", ""))
+        key = (self, name_under(target))
         whole = self.names.get(key, _Value())
-        is_put_back = root is not target and bool(whole.arrays & stored.arrays)  # X[i] = row
+        # As in X[i] = row.
+        is_put_back = isinstance(target, ast.Subscript) and bool(whole.arrays & stored.arrays)
         if is_put_back:
             self.names[key] = replace(whole, changed_at="")
         for other, value in self.names.items():

@@ -71,6 +71,13 @@ def names_set_in(function: ast.FunctionDef | ast.Lambda) -> set[str]:
     return names
 
 
+def name_under(target: ast.expr) -> str:
+    """The A of `A[i][j]`, or "" if no name stands there."""
+    while isinstance(target, ast.Subscript):
+        target = target.value
+    return target.id if isinstance(target, ast.Name) else ""
+
+
 def is_helper(value: object) -> bool:
     """Whether it is a function of the user's own."""
     if not isinstance(value, FunctionType) or spelling_of(value) is not None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from cabsim import _core, language
 from cabsim._rewriter import rewritten
-from cabsim._source import names_set_in
+from cabsim._source import name_under, names_set_in
 from cabsim._translation import Translation, Word, as_definition, assignment
 from cabsim._vocabulary import PLAIN
 
@@ -206,9 +206,7 @@ class TableWriter:
         while waiting:
             node = waiting.pop()
             if isinstance(node, ast.Name | ast.Subscript) and isinstance(node.ctx, ast.Store):
-                while isinstance(node, ast.Subscript):
-                    node = node.value
-                changed.add(getattr(node, "id", ""))
+                changed.add(name_under(node))
             elif not isinstance(node, ast.FunctionDef):
                 waiting += ast.iter_child_nodes(node)
         for name in sorted(changed & set(self.function.parameters())):
