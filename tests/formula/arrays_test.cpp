@@ -56,6 +56,28 @@ TEST_P(FormulaArrays, ABadIndexOrMatrixIsTracedToItsLineSeedAndRound) {
   EXPECT_EQ(fault_in("x, k = ones(4), 0", "k += 1\nif k < 4 and x[k] > 2:\n  x[k] = 0"), "none");
 }
 
+TEST_P(FormulaArrays, ADefaultKeepsTheValueThatItHadAtItsDef) {
+  const Study study = study_of({{"start", R"(
+x = uniform() + index
+first = sum(x)
+def moved(v, origin=x, weights=None, draw=gauss()):
+    return sum(v - origin, axis=weights), draw
+noise = moved(x)[1])"},
+                                {"round", R"(
+x += 1
+def lag(then=t, scale=-first):
+    return then + scale
+first += 1
+way, again = moved(x)
+same, late = again - noise + play(0) * 0, lag() + first)"},
+                                {"track", std::vector<std::string>{"way", "same", "late"}}},
+                               "seeds=2; horizon=4; precision=float64");
+  const Results results = run_on(*backend, study);
+  EXPECT_NEAR(last_tracked(results, "way"), 3 * 4, 1e-12);
+  EXPECT_EQ(last_tracked(results, "same"), 0);
+  EXPECT_NEAR(last_tracked(results, "late"), 4 + 1, 1e-12);
+}
+
 TEST(FormulaFaults, OfEveryKindAreNamed) {
   for (const auto& [round, cause] : std::vector<std::pair<std::string, std::string>>{
            {"x[n / 2] = 1", "or not a whole number"},
@@ -104,6 +126,7 @@ TEST(FormulaFaults, WrongShapesAndDefinitionsAreRefusedWithTheirLine) {
             "returns a vector of 3 or a number"},
            {"def f(a):\n  x[0] = a", "belongs to the caller"},
            {"def f(a, b):\n  return a\ny = f(1)", "lacks its argument b"},
+           {"def f(a=y):\n  return a\ny = 1\nx += f()", "y has no value yet"},
            {"for i in range(9):\n  if t > i: break\n  y = 1\nx *= y", "has no value"}}) {
     const std::string message =
         refusal_of(study_of({{"start", "x = zeros()"}, {"round", round + "\nplay(x)"}}));

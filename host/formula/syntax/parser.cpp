@@ -48,7 +48,9 @@ class Parser : ExpressionParser {
       } else if (sees({"for"})) {
         statements.push_back(loop());
       } else if (sees({"def"})) {
-        statements.push_back(definition());
+        Statement function = definition();
+        set_defaults_aside(function, statements);
+        statements.push_back(std::move(function));
       } else {
         simple_statement(statements);
       }
@@ -125,6 +127,22 @@ class Parser : ExpressionParser {
     }
     statement.body = body(statement);
     return statement;
+  }
+
+  /// As in Python, a default is worked out once, where the `def` stands. So `def f(k=a)` becomes an
+  /// assignment of a to a name that no text can spell, and a function whose default is that name.
+  void set_defaults_aside(Statement& function, std::vector<Statement>& statements) {
+    for (Expression& given : function.targets) {
+      if (given.kind == Expression::Kind::absent || given.kind == Expression::Kind::number)
+        continue;
+      Expression kept{Expression::Kind::name, given.site,
+                      "the default of " + given.keyword + " in " + function.name};
+      note_assigned(kept.name, false);
+      Statement assignment{Statement::Kind::assignment, given.site, {}, {kept}};
+      kept.keyword = std::exchange(given.keyword, {});
+      assignment.value = std::exchange(given, kept);
+      statements.push_back(std::move(assignment));
+    }
   }
 
   Statement jump() {

@@ -15,7 +15,7 @@ import numpy as np
 from cabsim import language
 from cabsim._messages import StudyWarning
 from cabsim._source import OWN, UNDEFINED, NameReader, Source, is_helper
-from cabsim._translation import Translation, Word, as_definition, assignment
+from cabsim._translation import Translation, Word, as_definition
 from cabsim._vocabulary import METHODS, PLAIN, spelling_of
 
 _FOR_THE_REPLAY = (print, breakpoint, pdb.set_trace, logging.debug, logging.info, logging.warning)
@@ -234,26 +234,19 @@ class _Rewriter(NameReader):
             "work on whole arrays, or fill np.zeros(n) in a loop `for i in range(n):`",
         )
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | list[ast.stmt] | None:
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
         return node.value and self.visit_Assign(
             ast.copy_location(ast.Assign([node.target], node.value), node)
         )
 
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.stmt]:
+    def visit_Assign(self, node: ast.Assign) -> ast.AST:
         if isinstance(node.value, ast.Lambda) and isinstance(node.targets[0], ast.Name):
             return self.visit_FunctionDef(as_definition(node.targets[0].id, node.value))
         return self.generic_visit(node)
 
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> list[ast.stmt]:
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.returns = None
         for argument in node.args.args:
             argument.annotation = None
         self.inside(node)
-        # Python works out a default at the def, and the engine at each call.
-        kept = []
-        for i, default in enumerate(node.args.defaults):
-            if not isinstance(default, ast.Constant):
-                name = self.translation.fresh(f"default_of_{node.name}")
-                kept.append(assignment(name, default, node))
-                node.args.defaults[i] = ast.Name(name, ast.Load())
-        return [*kept, node]
+        return node
