@@ -45,6 +45,7 @@ def plain_and_engine(cabsim, lines, folder):
         ("found = x.sum()\nother = np.asarray(x)\nother += 1", 12),
         ("other = x if t > 1 else 2 * x\nother += 1\nfound = x.sum()", 11),
         ("found = halved(x).sum() + x.sum()", 3),
+        ("X[0], X[1] = X[1], X[0]\nfound = X[:, 0].sum()", 10),
     ],
 )
 def test_a_change_that_python_passes_on_is_warned_of(cabsim, tmp_path, lines, line_of_change):
@@ -61,6 +62,8 @@ def test_a_change_that_python_passes_on_is_warned_of(cabsim, tmp_path, lines, li
         "before = x\nx = x + 1\nfound = np.sum(x - before)",
         "before = x\nfound = before.sum()\nx += 1",
         "row = X[0]\nrow *= 2\nX[0] = row\nfound = X.sum() + row.sum()",
+        "X[0], X[1] = X[1].copy(), X[0].copy()\nfound = X[0, 0] + X[:, 0].sum()",
+        "x[0] += t\nx[0], x[1] = x[1], x[0]\nfound = x[0]",
         "first = x[0]\nx += 1\nfound = first",
         "a = found\nfound += 1\nfound += a",
         "x = halved(x)\nfound = x.sum() + halved(3 * x).sum()",

@@ -123,10 +123,24 @@ class _Call(NameReader):
             self.names[self, target.id] = value
         elif isinstance(target, ast.Tuple | ast.List):
             rows = [_Value(max(value.axes - 1, 0)) for _ in target.elts]
-            for one, item in zip(target.elts, value.items or rows, strict=False):
+            items = value.items or rows
+            for i, (one, item) in enumerate(zip(target.elts, items, strict=False)):
+                if isinstance(one, ast.Subscript):
+                    self.check_swap(one, items[i + 1 :])
                 self.assign(one, item)
         else:
             self.change(target, value)
+
+    def check_swap(self, target: ast.Subscript, waiting: Iterable[_Value]) -> None:
+        """In NumPy, X[0], X[1] = X[1], X[0] leaves two equal rows."""
+        name, place = name_under(target), self.source.place(target)
+        if any(one.arrays & self.names.get((self, name), _Value()).arrays for one in waiting):
+            self.findings.setdefault(
+                place,
+                f"{place}: in Python this line also changes the array {name} before it has read "
+                "all of its right side, and in cabsim it does not. Take a .copy() of each part "
+                "on the right.",
+            )
 
     def change(self, target: ast.expr, stored: _Value) -> None:
         """In place, which in Python changes every name of that array."""
