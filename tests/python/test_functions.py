@@ -43,7 +43,6 @@ def test_a_function_gives_the_bytes_of_its_formula(cabsim, written):
         ("print(x := x + 1)", "only a replay runs this line"),
         ("while True: x = x", "while"),
         ("x = np.array([v for v in x])", "no comprehensions"),
-        ("x = np.linspace(0, x, d)", "this is a vector of 3"),
         ("if t > 5: break", "cannot leave their loop"),
         ("for i in range(2): return x", "cannot leave their loop"),
         ("x = x[0]", r"a vector of 3 before the loop of rounds.*as np.zeros\(d\)"),
@@ -127,6 +126,21 @@ def test_a_default_is_worked_out_at_its_def(cabsim, tmp_path):
     )
     replay = assert_replays(cabsim, {"environment": DISTANCE, "learner": mine})
     assert replay.variables["found"] == 103
+
+
+def test_linspace_between_vectors_gives_a_row_for_each_step(cabsim, tmp_path):
+    mine = function_from(
+        """
+        @cabsim.learner(track="found")
+        def mine():
+            for t in rounds():
+                way = np.linspace(0, index * t, d)
+                found = way[1, 2] + np.linspace(t, 0, num=4)[1] + play(0)
+        """,
+        tmp_path,
+    )
+    replay = assert_replays(cabsim, {"environment": DISTANCE, "learner": mine})
+    assert replay.variables["found"] == 18 + 8
 
 
 def test_a_learners_variables_may_have_the_languages_names(cabsim, tmp_path):

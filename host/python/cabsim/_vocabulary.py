@@ -63,8 +63,8 @@ _SPELLINGS: dict[str, dict[str, str]] = {
         "ones_like": "lambda a: where(a == a, 1, 1)",
         "var": "lambda a: mean((a - mean(a)) ** 2)",
         "std": "lambda a: sqrt(mean((a - mean(a)) ** 2))",
-        "linspace": "lambda start, stop, num=50: "
-        "start + [0, stop - start][1] * arange(num) / max(num - 1, 1)",  # the list refuses vectors
+        "linspace": "lambda start, stop, num=50: "  # between vectors, a row for each step
+        "start + ([stop - start].T * arange(num)).T / max(num - 1, 1)",
     },
 }
 
@@ -120,7 +120,7 @@ _AXES_OF_RESULT = {
     for axes, names in enumerate(
         [
             "len play peek gauss integers choice trace",
-            "sphere basis arange linspace gradient peek_gradient barrier_step",
+            "sphere basis arange gradient peek_gradient barrier_step",
             "eye identity outer",
         ]
     )
@@ -145,6 +145,8 @@ def axes_of_call(name: str, given: list[int], has_axis: bool, lengths: int) -> i
             return sum(given) - 2
         case "diag":
             return 3 - first
+        case "linspace":
+            return 1 + max(given, default=0)
         case "concatenate":
             return first - 1
         case "solve":
