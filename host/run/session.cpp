@@ -89,8 +89,11 @@ class Session {
     // A shard cannot see all trials, so it plays every candidate.
     RunStage stage = is_shard_ ? RunStage{whole_demand(outline_)} : next_stage(outline_, ledger_);
     if (outline_.goal && stage.open_problems > 0) {
-      note(fmt::format("{} open: playing up to {}", count_of(stage.open_problems, "problem"),
-                       count_of(stage.most_seeds, "seed")));
+      const std::string step =
+          fmt::format("{} open: playing up to {}", count_of(stage.open_problems, "problem"),
+                      count_of(stage.most_seeds, "seed"));
+      // With tuning, the trials and their winners are two stages of one step.
+      if (step != std::exchange(last_step_, step)) note(step);
     }
     Assignment all{std::move(stage.demand), share_of_shard()};
     work_ = work_in(outline_, ledger_, all);
@@ -236,6 +239,7 @@ class Session {
   Clock::time_point start_ = Clock::now();
   Clock::time_point saved_ = start_;
   std::optional<Extension> extension_;
+  std::string last_step_;
   bool is_resumed_ = false;
   bool is_first_stage_ = true;
   bool is_told_to_stop_ = false;

@@ -52,7 +52,12 @@ TEST(SeedGoal, EachProblemStopsAtTheFirstLookThatIsEnoughAndHasThatRunsNumbers) 
 TEST(SeedGoal, GivesTheSameBytesWithAnyThreadsAndLoadsAgain) {
   const TempFolder folder;
   run(study_with_goal(), {.backend = "cpu", .threads = 3, .out = folder / "out", .report = false});
-  const Results alone = run(study_with_goal(), {.backend = "cpu", .threads = 1});
+  std::vector<std::string> steps;
+  const Results alone = run(
+      study_with_goal(), {.backend = "cpu", .threads = 1, .on_note = [&](const std::string& text) {
+                            steps.push_back(text);
+                          }});
+  EXPECT_THAT(steps, ::testing::Contains("2 problems open: playing up to 512 seeds").Times(1));
   EXPECT_TRUE(folder.read("out/results.h5") == encode_results(alone));
   EXPECT_EQ(load(folder / "out").regret_of(0).size(), alone.summary.integers("seeds")[0]);
 }
