@@ -49,6 +49,16 @@ def test_a_replay_takes_its_cells_domain_and_prints(cabsim, written, capsys):
         cabsim.replay(study, overrides={"delay": 2})
 
 
+@pytest.mark.filterwarnings("error:.*NumPy gives the loss")
+def test_a_replay_runs_the_functions_that_overrides_put_in(cabsim, written):
+    study = SMALL | {"environment": written.fleeing, "learner": written.descent}
+    for environment in (DISTANCE, written.kinked):
+        changes = {"environment": environment, "learner": written.intricate(name="descent")}
+        np.testing.assert_array_equal(
+            cabsim.replay(study, overrides=changes).losses, cabsim.replay(study | changes).losses
+        )
+
+
 class ListsAsArrays(ast.NodeTransformer):
     """A function may not compute with lists, as a formula may."""
 

@@ -60,8 +60,11 @@ def replay(
             "round": uses + "play(0)"
         }
 
+    # A table among the overrides replaces the study's, and so its function does too.
+    changes = written_out(overrides or {}, stand_in)
+    kept = dict(study) | {key: changes[key] for key in ("learner", "environment") if key in changes}
     with in_pythons_words():
-        witness = _core.Witness(parsed(written_out(study, stand_in), overrides), cell, seed)
+        witness = _core.Witness(parsed(written_out(kept, stand_in), changes), cell, seed)
     if witness.learner not in functions:
         raise _core.InputError(
             f"replay: the learner of cell {cell}, {witness.label}, is no Python function\n"
