@@ -27,6 +27,18 @@ def test_a_function_gives_the_bytes_of_its_formula(cabsim, written):
     assert list(results.axes["eta"]) == ["0.01", "0.1"]
 
 
+def test_a_function_may_stand_in_a_list_of_algorithms(cabsim, written):
+    study = SMALL | {"environment": DISTANCE}
+    together = {"algorithm": ["flaxman", written.descent, "convex"], "domain": "box"}
+    apart = [together | {"algorithm": one} for one in together["algorithm"]]
+    results = cabsim.run(study | {"learner": together})
+    assert list(results.axes["learner"]) == ["flaxman", "descent", "convex"]
+    np.testing.assert_array_equal(results.regret, cabsim.run(study | {"learner": apart}).regret)
+    for two in ([written.kinked, written.fleeing], {"loss": ["distance", written.kinked]}):
+        with pytest.raises(cabsim.InputError, match="a study has one, and this gives 2"):
+            cabsim.run(study | {"environment": two, "learner": together})
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

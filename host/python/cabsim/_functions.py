@@ -173,6 +173,17 @@ def function_in(table: object) -> Function | None:
     return None
 
 
+def _apart(tables: object, key: str) -> list[object]:
+    """One table or several, as a list. Where `key` lists a function, each item gets a table."""
+    if isinstance(tables, list | tuple):
+        return [one for table in tables for one in _apart(table, key)]
+    if isinstance(tables, Mapping):
+        axis = tables.get(key)
+        if isinstance(axis, list | tuple) and any(isinstance(one, Function) for one in axis):
+            return [{**tables, key: one} for one in axis]
+    return [tables]
+
+
 def written_out(
     study: Mapping[str, object], write: Callable[[Function], dict[str, object]] = Function.table
 ) -> dict[str, object]:
@@ -189,12 +200,16 @@ def written_out(
         return table if function is None else write(function)
 
     result = dict(study)
-    for key in ("learner", "environment"):
-        if key in study:
-            value = study[key]
-            result[key] = (
-                [table_for(key, one) for one in value]
-                if isinstance(value, list | tuple)
-                else table_for(key, value)
+    if "learner" in study:
+        tables = [table_for("learner", one) for one in _apart(study["learner"], "algorithm")]
+        is_alone = len(tables) == 1 and not isinstance(study["learner"], list | tuple)
+        result["learner"] = tables[0] if is_alone else tables
+    if "environment" in study:
+        environments = _apart(study["environment"], "loss")
+        if len(environments) != 1:
+            raise _core.InputError(
+                f"environment: a study has one, and this gives {len(environments)}\n"
+                "  fix: run a study for each, or let a parameter of one function choose the case"
             )
+        result["environment"] = table_for("environment", environments[0])
     return result
