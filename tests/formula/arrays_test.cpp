@@ -126,10 +126,11 @@ TEST(FormulaFaults, WrongShapesAndDefinitionsAreRefusedWithTheirLine) {
             "returns a vector of 3 or a number"},
            {"def f(a):\n  x[0] = a", "belongs to the caller"},
            {"def f(a, b):\n  return a\ny = f(1)", "lacks its argument b"},
+           {"x += early()\ndef early(): return 2", "early is already defined in `start`"},
            {"def f(a=y):\n  return a\ny = 1\nx += f()", "y has no value yet"},
            {"for i in range(9):\n  if t > i: break\n  y = 1\nx *= y", "has no value"}}) {
-    const std::string message =
-        refusal_of(study_of({{"start", "x = zeros()"}, {"round", round + "\nplay(x)"}}));
+    const std::string message = refusal_of(study_of(
+        {{"start", "x = zeros()\ndef early(): return 1"}, {"round", round + "\nplay(x)"}}));
     EXPECT_THAT(message, HasSubstr(cause)) << round;
     EXPECT_THAT(message, ::testing::ContainsRegex("^test.toml:[0-9]+:[0-9]+: round: ")) << round;
   }

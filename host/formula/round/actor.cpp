@@ -69,11 +69,22 @@ int Actor::slot_for(const Term& leaf, const std::optional<Shape>& group, bool is
   return slot;
 }
 
+/// In Python the new function would serve the lines above it too, from the second round on.
+void Actor::refuse_new_definitions(const Script& script) const {
+  for (const Statement& statement : script.statements) {
+    if (statement.kind == Statement::Kind::definition && definition_of(statement.name) != nullptr) {
+      statement.site.refuse(statement.name + " is already defined in `start`",
+                            "give this function another name");
+    }
+  }
+}
+
 void Actor::keep_names(const std::vector<const Script*>& later, Slots slots) {
   std::set<std::string> replaced;
   std::set<std::string> added_to;
   for (const Script* script : later) {
     if (script == nullptr) continue;
+    refuse_new_definitions(*script);
     replaced.insert(script->names_replaced.begin(), script->names_replaced.end());
     added_to.insert(script->names_added_to.begin(), script->names_added_to.end());
   }

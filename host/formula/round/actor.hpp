@@ -48,6 +48,7 @@ class Actor : public Translator {
 
  private:
   int slot_for(const Term& leaf, const std::optional<Shape>& group, bool is_sum);
+  void refuse_new_definitions(const Script& script) const;
 
   bool is_at_start_ = false;
   std::map<std::string, Term> kept_;
