@@ -10,7 +10,7 @@ namespace cabsim::testing {
 namespace {
 
 /// Two learners, of which one is tuned, on problems of very different noise.
-Study study_with_goal(const std::string& overrides = "relative_error=0.005") {
+Study study_with_goal(const std::string& overrides = "relative_error=0.008") {
   return study_with(
       "seeds=40000; horizon=30; dimension=2; noise=[0.05, 1]; learner.1.algorithm=flaxman;" +
           overrides,
@@ -34,14 +34,14 @@ TEST(SeedGoal, EachProblemStopsAtTheFirstLookThatIsEnoughAndHasThatRunsNumbers) 
     double worst_earlier = 0;
     for (const std::int64_t learner : {0, 2}) {
       const std::size_t row = row_of(results, "target", cell + learner);
-      EXPECT_LE(relative_error_of(results, row), 0.005);
+      EXPECT_LE(relative_error_of(results, row), 0.008);
       EXPECT_TRUE(std::ranges::equal(results.regret_of(row), fixed.regret_of(row)));
       for (const char* column : {"mean_regret", "ci_low", "q95"})
         EXPECT_EQ(results.summary.reals(column)[row], fixed.summary.reals(column)[row]);
       worst_earlier = std::max(worst_earlier, relative_error_of(earlier, row));
     }
     if (seeds > 512) {
-      EXPECT_GT(worst_earlier, 0.005);
+      EXPECT_GT(worst_earlier, 0.008);
     }
   }
   EXPECT_EQ(counts.size(), 2);
