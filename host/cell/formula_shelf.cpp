@@ -66,9 +66,8 @@ formula::Parameter FormulaShelf::read_parameter(std::string name, const Node& va
     if (!array) array = std::make_shared<const formula::Array>(read_array(value));
     return {std::move(name), 0, nullptr, array};
   }
-  value.expect(
-      Node::Kind::number,
-      "a number, a formula in quotes, an array such as { value = [1, 2] }, or a list of these");
+  value.expect(Node::Kind::number,
+               "a number, a formula in quotes, or an array such as { value = [1, 2] }");
   return {std::move(name), value.as_number(-1e300, 1e300)};
 }
 

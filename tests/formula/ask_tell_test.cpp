@@ -50,6 +50,13 @@ TEST(FormulaAskAndTell, RefusesGradientsAndNamesANaN) {
               HasSubstr("a NaN began in round 2, at Learner: round, line 2, column 6"));
 }
 
+TEST(FormulaAskAndTell, OffersNoListInPlaceOfAParametersList) {
+  const Settings listed{{"round", "play(eta)"},
+                        {"parameters", Setting::table({{"eta", std::vector{1.0, 2.0}}})}};
+  EXPECT_THAT(refusal_of([&] { Learner(black_box_with(listed)); }),
+              ::testing::EndsWith("or an array such as { value = [1, 2] }"));
+}
+
 TEST(FormulaAskAndTell, NamesTheInstanceWhoseLossBeganANaN) {
   LearnerBatch batch(black_box_with({{"round", "y = play(ones())\nplay(sqrt(y))"}}), 20);
   std::vector<double> losses(20, 1);
