@@ -74,6 +74,7 @@ TEST(FormulaErrors, GiveTheCauseAndAFix) {
            {"play(dot(x))", "takes 2 arguments"},
            {"play(project(x, x))", "needs one number"},
            {"play((x > 0) + (n > 0))", "the sum of two conditions"},
+           {"play(dot(x > 0, x < 1))", "True or False, and no count"},
            {"if x > 0:\n  x = x\nplay(x)", "one for each coordinate"},
            {"play([1, 2])", "the dimension is 3"},
            {"play(x)\nx - 1", "not used"},

@@ -155,6 +155,21 @@ def test_linspace_between_vectors_gives_a_row_for_each_step(cabsim, tmp_path):
     assert replay.variables["found"] == 18 + 8
 
 
+def test_a_mask_from_outside_is_an_array_of_conditions(cabsim, tmp_path):
+    text = """
+        MASK = np.array([True, False, True])
+        @cabsim.learner(track="found")
+        def mine():
+            for t in rounds():
+                found = ({}) @ index + play(0)
+        """
+    study = {"environment": DISTANCE, "learner": function_from(text.format("~MASK"), tmp_path)}
+    assert assert_replays(cabsim, study).variables["found"] == 2
+    study["learner"] = function_from(text.format("MASK + MASK"), tmp_path, "other.py")
+    with pytest.raises(cabsim.InputError, match="the sum of two conditions"):
+        cabsim.run(SMALL | study)
+
+
 def test_a_learners_variables_may_have_the_languages_names(cabsim, tmp_path):
     mine = function_from(
         """

@@ -61,6 +61,10 @@ Term matrix_product(const Argument& a, const Argument& b, const Site& site) {
                  "make the first's last length the second's first, perhaps with .T. For a number "
                  "use *");
   }
+  if (a.is_condition && b.is_condition) {
+    site.refuse("NumPy's product of two arrays of conditions is True or False, and no count",
+                "write (1 * a) @ b to count, and compare that with 0 for NumPy's answer");
+  }
   std::vector<double> lengths(a.shape.begin(), a.shape.end() - 1);
   lengths.insert(lengths.end(), b.shape.begin() + 1, b.shape.end());
   const Shape shape = checked_shape(lengths, site);

@@ -52,9 +52,12 @@ class _Rewriter(NameReader):
             return ast.Tuple([self.constant(node, name, item) for item in value], ast.Load())
         if isinstance(value, np.ndarray | list):
             try:
-                return Word(self.translation.array(name, np.array(value, float)))
+                array = Word(self.translation.array(name, np.array(value, float)))
             except (TypeError, ValueError):
                 pass
+            else:
+                is_mask = isinstance(value, np.ndarray) and value.dtype == bool
+                return ast.Compare(array, [ast.NotEq()], [ast.Constant(0)]) if is_mask else array
         raise self.source.error(
             node,
             f"{name} is a {type(value).__name__}, which the engine cannot hold",
