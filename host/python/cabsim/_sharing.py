@@ -178,10 +178,12 @@ class _Call(NameReader):
                 return self.value(owner)
             case ast.Attribute(owner, "shape"):
                 return _Value(1, items=(_Value(),) * self.value(owner).axes)
-            case ast.List(parts) | ast.Tuple(parts):
+            case ast.List(parts):
+                return _Value(1 + _most_axes([self.value(one) for one in parts]), is_list=True)
+            case ast.Tuple(parts):
                 items = tuple(map(self.value, parts))
-                kept = items if isinstance(node, ast.Tuple) else ()
-                return _Value(1 + _most_axes(items), is_list=True, items=kept)
+                held = frozenset(array for one in items if one.axes > 0 for array in one.arrays)
+                return _Value(1 + _most_axes(items), held, is_list=True, items=items)
             case ast.Subscript(whole, index):
                 return self.subscripted(self.value(whole), index)
             case ast.BinOp(left, operation, right):
