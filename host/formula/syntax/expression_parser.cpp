@@ -50,6 +50,8 @@ void ExpressionParser::refuse_token(const std::string& wanted, const std::string
       {"=", "compare with ==, and assign at the start of a line"},
       {"|", "write abs(x) or norm(x) for a size"},
       {"//", "start a comment with #"},
+      {"is", "compare with ==, and mark a missing value by a number such as inf"},
+      {"in", "compare with ==, and join the cases with `or`"},
       {"for", "write the loop as a statement, which fills an array"}};
   if (const auto word = missing_words.find(peek().text); word != missing_words.end())
     here().refuse("formulas have no " + in_quotes(word->first), word->second);
@@ -165,7 +167,7 @@ Expression ExpressionParser::with_suffixes(Expression base) {
     if (take() == ".") {
       if (!sees({"T", "shape"})) {
         whole.site.refuse("only T and shape may follow a dot",
-                          "call a function by its bare name, as in sqrt(x) or dot(a, b)");
+                          "call a function by its bare name, as in sqrt(x) or len(x)");
       }
       whole.name = take();
     } else {

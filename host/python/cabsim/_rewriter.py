@@ -8,7 +8,7 @@ import logging
 import math
 import pdb
 import warnings
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +19,25 @@ from cabsim._translation import Translation, Word, as_definition
 from cabsim._vocabulary import METHODS, PLAIN, spelling_of
 
 _FOR_THE_REPLAY = (print, breakpoint, pdb.set_trace, logging.debug, logging.info, logging.warning)
+
+# Python's constructs that the engine lacks, each with its name and a fix.
+_MISSING: dict[tuple[type[ast.AST], ...], tuple[str, str]] = {
+    (ast.comprehension,): (
+        "comprehensions",
+        "work on whole arrays, or fill np.zeros(n) in a loop `for i in range(n):`",
+    ),
+    (ast.Import, ast.ImportFrom): ("`import`", "move it above the function"),
+    (ast.Global, ast.Nonlocal): (
+        "`global` or `nonlocal`",
+        "pass the value in, and return the new one",
+    ),
+    (ast.Try, ast.Match): ("`try` or `match`", "tell the cases apart with `if`"),
+    (ast.Raise,): ("`raise`", "write `assert`, which a replay checks"),
+    (ast.With, ast.Delete): ("`with` or `del`", "leave it out"),
+    (ast.NamedExpr,): ("`:=`", "set the name on a line of its own"),
+    (ast.Starred,): ("`*` to unpack", "name each value"),
+    (ast.Dict, ast.Set): ("dicts or sets", "give each value a name, or keep them in an array"),
+}
 
 
 def rewritten(translation: Translation, statements: list[ast.stmt]) -> list[ast.stmt]:
@@ -40,6 +59,13 @@ class _Rewriter(NameReader):
     def __init__(self, source: Source, translation: Translation) -> None:
         super().__init__(source)
         self.translation = translation
+
+    def visit(self, node: ast.AST) -> Any:  # noqa: ANN401
+        for kinds, (name, fix) in _MISSING.items():
+            if isinstance(node, kinds):
+                place = node.iter if isinstance(node, ast.comprehension) else node
+                raise self.source.error(place, f"the engine has no {name}", fix)
+        return super().visit(node)
 
     def constant(self, node: ast.AST, name: str, value: object) -> ast.expr:
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
@@ -229,13 +255,6 @@ class _Rewriter(NameReader):
             return None
         node.test = self.visit(test)
         return node
-
-    def visit_comprehension(self, node: ast.comprehension) -> NoReturn:
-        raise self.source.error(
-            node.iter,
-            "the engine has no comprehensions",
-            "work on whole arrays, or fill np.zeros(n) in a loop `for i in range(n):`",
-        )
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
         return node.value and self.visit_Assign(
