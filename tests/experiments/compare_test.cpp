@@ -10,7 +10,7 @@ using ::testing::ContainsRegex;
 
 const std::string brief = "compare s.toml --no-report --set seeds=8 --set horizon=40 --out o ";
 
-TEST(Compare, RanksOwnLearnersAmongTheirKindAndWritesOrdinaryStudies) {
+TEST(LongCompare, RanksOwnLearnersAmongTheirKindAndWritesOrdinaryStudies) {
   TempFolder folder;
   folder.write("s.toml", R"toml([[learner]]
 name = "oracle"

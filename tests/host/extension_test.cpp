@@ -145,21 +145,6 @@ TEST_F(Extending, WithoutALedgerCellsAreCarriedThroughStopsAndLaterExtensions) {
   EXPECT_TRUE(encode_results(results) == encode_results(fresh));
 }
 
-TEST_F(Extending, ResultsOfVersion1GainALearner) {
-  take_fixture("version1/finished");
-  const Results stored = load(folder / "out");
-  Study study = Study::load(CABSIM_SOURCE_DIR "/tests/fixtures/version1/study.toml");
-  EXPECT_EQ(extend(study.add_learner({{"algorithm", "flaxman"}})), 2 * 20'000);
-  EXPECT_TRUE(
-      std::ranges::equal(std::span(results.regret).first(stored.regret.size()), stored.regret));
-  const Results fresh = results_of(study);
-  for (const auto table : {&Results::summary, &Results::curves}) {
-    EXPECT_THAT(
-        (results.*table).reals("mean_regret"),
-        ::testing::Pointwise(::testing::DoubleNear(1e-6), (fresh.*table).reals("mean_regret")));
-  }
-}
-
 TEST_F(Extending, TunedResultsOfVersion1Point1KeepTheirWinner) {
   take_fixture("release1_1/tuned/finished");
   const Results stored = load(folder / "out");
@@ -184,6 +169,21 @@ TEST_F(Extending, ALedgerOfVersion1AndShardsOfVersion6GainSeeds) {
 }
 
 class LongExtending : public Extending {};
+
+TEST_F(LongExtending, ResultsOfVersion1GainALearner) {
+  take_fixture("version1/finished");
+  const Results stored = load(folder / "out");
+  Study study = Study::load(CABSIM_SOURCE_DIR "/tests/fixtures/version1/study.toml");
+  EXPECT_EQ(extend(study.add_learner({{"algorithm", "flaxman"}})), 2 * 20'000);
+  EXPECT_TRUE(
+      std::ranges::equal(std::span(results.regret).first(stored.regret.size()), stored.regret));
+  const Results fresh = results_of(study);
+  for (const auto table : {&Results::summary, &Results::curves}) {
+    EXPECT_THAT(
+        (results.*table).reals("mean_regret"),
+        ::testing::Pointwise(::testing::DoubleNear(1e-6), (fresh.*table).reals("mean_regret")));
+  }
+}
 
 TEST_F(LongExtending, ACheckpointOfVersion6GoesOnExtending) {
   take_fixture("version6/extending");

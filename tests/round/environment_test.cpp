@@ -43,7 +43,10 @@ now = "memory[0] + loss([1, 0, 0])"
   EXPECT_THAT(results.summary.reals("mean_loss"), all_near(95));
 }
 
-TEST_P(Environments, GiveAllLearnersTheSameDrawsAndEachQueryItsOwnNoise) {
+class LongEnvironments : public OnEachBackend {};
+CABSIM_ON_EACH_BACKEND(LongEnvironments);
+
+TEST_P(LongEnvironments, GiveAllLearnersTheSameDrawsAndEachQueryItsOwnNoise) {
   const Results results = run_on(
       *backend, study_in(R"toml(
 [environment]

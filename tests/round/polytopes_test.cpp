@@ -139,7 +139,7 @@ TEST(LongGeneralDomains, BarrierAndUnconstrainedLearnersHaveSublinearRegret) {
   }
 }
 
-TEST(GeneralDomains, MethodsForOtherDomainsArePulledInsideAndSaySo) {
+TEST(LongGeneralDomains, MethodsForOtherDomainsArePulledInsideAndSaySo) {
   std::vector<std::string> domains = general_domains;
   domains.insert(domains.end(), {"domain=l1-ball", "domain=ellipsoid; semi_axes=[1, 0.3, 2]"});
   for (const std::string& domain : domains) {
